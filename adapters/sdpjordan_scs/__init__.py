@@ -1,0 +1,1 @@
+"""sdpjordan's adapter for scs."""

@@ -1,0 +1,1 @@
+"""Euclidean Jordan algebras: their arithmetic, and their decomposition into simple ideals."""

@@ -1,0 +1,1 @@
+"""What a solver must offer, and how solvers are found and chosen."""

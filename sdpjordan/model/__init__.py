@@ -1,0 +1,1 @@
+"""Cones, problems, solutions and the checks that judge them."""

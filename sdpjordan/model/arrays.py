@@ -1,0 +1,84 @@
+"""Array types, and the index arithmetic that NumPy lacks."""
+
+from typing import TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating]
+Ints: TypeAlias = NDArray[np.integer]
+Mask: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = sp.csr_array
+
+
+def starts_of(lengths: Ints) -> Ints:
+    """Where each of consecutive runs of the given lengths begins."""
+    return np.cumsum(lengths, dtype=np.intp) - lengths
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """The concatenation of `arange(start, start + length)` over both arrays."""
+    return np.repeat(starts - starts_of(lengths), lengths) + np.arange(lengths.sum())
+
+
+def group_by(*keys: Ints) -> list[Ints]:
+    """The indices at which each distinct combination of keys occurs, in sorted order of keys."""
+    if not len(keys[0]):
+        return []
+    order = np.lexsort(keys[::-1])
+    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def largest(values: Floats) -> float:
+    """The infinity norm, 0 for an empty array."""
+    return float(max(values.max(initial=0.0), -values.min(initial=0.0)))
+
+
+def row_indices(matrix: Sparse) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def reduce_rows(operation: np.ufunc, matrix: Sparse, values: Floats) -> Floats:
+    """Reduce `values`, one per stored entry, over each row. Empty rows give 0."""
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    result = np.zeros(matrix.shape[0])
+    result[filled] = operation.reduceat(values, matrix.indptr[filled])
+    return result
+
+
+def row_norms(matrix: Sparse) -> Floats:
+    """The Euclidean length of each row, with 1 for a zero row so that one can divide by it."""
+    norms = np.sqrt(reduce_rows(np.add, matrix, matrix.data**2))
+    return np.where(norms > 0, norms, 1.0)
+
+
+def with_values(matrix: Sparse, values: Floats) -> Sparse:
+    """The matrix with the same pattern and other values. It shares the index arrays."""
+    return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def scale_rows(matrix: Sparse, factors: Floats) -> Sparse:
+    return with_values(matrix, matrix.data * np.repeat(factors, np.diff(matrix.indptr)))
+
+
+def scale_columns(matrix: Sparse, factors: Floats) -> Sparse:
+    return with_values(matrix, matrix.data * factors[matrix.indices])
+
+
+def keep_entries(matrix: Sparse, keep: Mask) -> Sparse:
+    """The matrix with only the stored entries that `keep` marks."""
+    kept_before = np.concatenate(([0], np.cumsum(keep)))
+    parts = (matrix.data[keep], matrix.indices[keep], kept_before[matrix.indptr])
+    return sp.csr_array(parts, shape=matrix.shape)
+
+
+def assemble(triplets: list[tuple[Ints, Ints, Floats]], shape: tuple[int, int]) -> Sparse:
+    """The sum of batches of (row, column, value) entries. Each batch is broadcast."""
+    batches = [np.broadcast_arrays(*triplet) for triplet in triplets]
+    if not batches:
+        return sp.csr_array(shape)
+    rows, columns, values = (np.concatenate([b[k].ravel() for b in batches]) for k in range(3))
+    return sp.csr_array((values.astype(float, copy=False), (rows, columns)), shape=shape)

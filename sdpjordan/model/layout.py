@@ -1,0 +1,208 @@
+"""Where each cone's coordinates lie, with equal blocks gathered for batched arithmetic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sdpjordan.model.arrays import Floats, Ints, group_by, ranges, starts_of
+from sdpjordan.model.cones import (
+    CONE_TYPES,
+    Cone,
+    Free,
+    MatrixCone,
+    Nonnegative,
+    RotatedSecondOrder,
+)
+from sdpjordan.model.vectorization import (
+    SQRT2,
+    entry_weights,
+    pack_parts,
+    triangle,
+    units,
+    unpack_parts,
+)
+
+_TYPE_CODES = {kind: code for code, kind in enumerate(CONE_TYPES)}
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Equal cones, and the first coordinate of each."""
+
+    cone: Cone
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def coordinates(self) -> Ints:
+        """One row of coordinates per block."""
+        return self.starts[:, None] + np.arange(self.cone.dimension)
+
+    @cached_property
+    def _index(self) -> slice | Ints:
+        first, width = int(self.starts[0]), self.cone.dimension
+        if np.all(np.diff(self.starts) == width):
+            return slice(first, first + width * len(self))
+        return self.coordinates.ravel()
+
+    def gather(self, x: Floats) -> Floats:
+        """The blocks of x as rows. The result may be a view."""
+        return x[self._index].reshape(len(self), self.cone.dimension)
+
+    def scatter(self, rows: Floats, x: Floats) -> None:
+        """Write rows into the blocks of x."""
+        x[self._index] = np.broadcast_to(rows, (len(self), self.cone.dimension)).ravel()
+
+
+class SpinBlocks(Blocks):
+    """Second-order cones, plain or rotated, of rank 2."""
+
+    @property
+    def rotated(self) -> bool:
+        return isinstance(self.cone, RotatedSecondOrder)
+
+    @property
+    def weights(self) -> Floats:
+        """Coordinate over entry. In entries the unit is (1, 0, ...), or (1, 1, 0, ...) if rotated."""
+        weights = np.full(self.cone.size, SQRT2)
+        weights[: 2 * self.rotated] = 1.0
+        return weights
+
+    def smallest(self, x: Floats) -> Floats:
+        """t - |w| for each block of the coordinates x."""
+        rows = self.gather(x)
+        if not self.rotated:
+            return rows[:, 0] - np.linalg.norm(rows[:, 1:], axis=1)
+        u, v, rest = rows[:, 0], rows[:, 1], np.linalg.norm(rows[:, 2:], axis=1)
+        return (u + v) / SQRT2 - np.hypot((u - v) / SQRT2, rest)
+
+
+class MatrixBlocks(Blocks):
+    """Matrix cones of order 2 or more. Complex and quaternion ones act as real matrices."""
+
+    cone: MatrixCone
+
+    @property
+    def order(self) -> int:
+        """The order of the real matrix that stands for a block."""
+        return self.cone.size * self.cone.degree
+
+    @property
+    def weights(self) -> Floats:
+        """Coordinate over entry."""
+        return entry_weights(self.cone.size, self.cone.degree)
+
+    @cached_property
+    def _table(self) -> Ints:
+        """The coordinate behind each entry of a real block."""
+        return symmetric_table(self.cone.size)
+
+    def unpack(self, entries: Floats) -> Floats:
+        """The stack of real symmetric matrices with these unscaled entries."""
+        rows = self.gather(entries)
+        if self.cone.degree == 1:
+            return np.take(rows, self._table, axis=1, mode="clip")
+        return real_matrices(rows, self.cone)
+
+    def pack(self, matrices: Floats) -> Floats:
+        """The unscaled entries, one row per block, of a stack of symmetric matrices."""
+        size, degree = self.cone.size, self.cone.degree
+        if degree == 1:
+            if len(matrices) == 1:
+                return matrices[0][np.tri(size, dtype=bool)][None]
+            return matrices[:, np.tri(size, dtype=bool)]
+        cells = matrices.reshape(-1, size, degree, size, degree)
+        return pack_parts(np.einsum("biajc,kac->bijk", cells, units(degree)) / degree)
+
+
+def symmetric_table(order: int) -> Ints:
+    """The coordinate of each entry (i, j) of a real block, in either triangle."""
+    index = np.arange(order)
+    lower = (index * (index + 1) // 2)[:, None] + index
+    return np.maximum(lower, index[:, None] + index * (index + 1) // 2)
+
+
+def real_matrices(rows: Floats, cone: MatrixCone) -> Floats:
+    """The real matrices for rows of unscaled entries: entry q becomes left multiplication by q."""
+    order = cone.size * cone.degree
+    parts = unpack_parts(rows, cone.size, cone.degree)
+    return np.einsum("bijk,kac->biajc", parts, units(cone.degree)).reshape(-1, order, order)
+
+
+def real_positions(cone: MatrixCone) -> tuple[Ints, Ints]:
+    """For each coordinate, a row and column of the real matrix that hold its entry."""
+    row, column, part = triangle(cone.size, cone.degree)
+    return row * cone.degree + part, column * cone.degree
+
+
+class Layout:
+    """A product of cones, sorted into free coordinates, scalars and batches of equal blocks.
+
+    A scalar is any coordinate that is simply nonnegative, whichever cone declared it.
+    """
+
+    def __init__(self, cones: Sequence[Cone]) -> None:
+        self.cones = tuple(cones)
+        codes = np.array([_TYPE_CODES[type(cone)] for cone in self.cones], dtype=int)
+        sizes = np.array([cone.size for cone in self.cones], dtype=int)
+        self.members = group_by(codes, sizes)
+        self.dimensions = np.zeros(len(self.cones), dtype=int)
+        for members in self.members:
+            self.dimensions[members] = self.cones[members[0]].dimension
+        self.starts = starts_of(self.dimensions)
+        self.dimension = int(self.dimensions.sum())
+
+        self.spins: list[SpinBlocks] = []
+        self.matrices: list[MatrixBlocks] = []
+        is_scalar = np.zeros(len(self.cones), dtype=bool)
+        for members in self.members:
+            cone = self.cones[members[0]]
+            if isinstance(cone, Free):
+                continue
+            if _is_orthant(cone):
+                is_scalar[members] = True
+            elif isinstance(cone, MatrixCone):
+                self.matrices.append(MatrixBlocks(cone, self.starts[members]))
+            else:
+                self.spins.append(SpinBlocks(cone, self.starts[members]))
+        is_free = codes == _TYPE_CODES[Free]
+        self.free = ranges(self.starts[is_free], self.dimensions[is_free])
+        self.scalars = ranges(self.starts[is_scalar], self.dimensions[is_scalar])
+
+    @property
+    def blocks(self) -> list[SpinBlocks | MatrixBlocks]:
+        return [*self.spins, *self.matrices]
+
+    @property
+    def conic(self) -> Ints:
+        """The coordinates that are not free."""
+        return np.delete(np.arange(self.dimension), self.free)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Coordinate over entry. Jordan products are simplest in entries: `x / weights`."""
+        weights = np.ones(self.dimension)
+        for blocks in self.blocks:
+            blocks.scatter(blocks.weights, weights)
+        return weights
+
+    def census(self) -> dict[Cone, int]:
+        """How many of each nonempty cone there are, with all free and all scalar ones merged."""
+        counts: dict[Cone, int] = {blocks.cone: len(blocks) for blocks in self.blocks[::-1]}
+        merged = (Nonnegative(len(self.scalars)), Free(len(self.free)))
+        return counts | {cone: 1 for cone in merged if cone.size}
+
+    def describe(self, most: int = 8) -> str:
+        """The cones in words, as in `PSD(10), 3 × PSD(2), Nonnegative(5)`."""
+        words = [f"{n} × {cone}" if n > 1 else f"{cone}" for cone, n in self.census().items()]
+        if len(words) > most:
+            words[most - 2 : -1] = [f"… {len(words) - most + 1} more sizes"]
+        return ", ".join(words) or "no variables"
+
+
+def _is_orthant(cone: Cone) -> bool:
+    return isinstance(cone, Nonnegative) or cone.size <= 1 or cone == RotatedSecondOrder(2)

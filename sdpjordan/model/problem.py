@@ -1,0 +1,198 @@
+"""The conic program."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from html import escape
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from sdpjordan.model.arrays import Floats, Sparse
+from sdpjordan.model.cones import CONE_TYPES, Cone, Free, MatrixCone
+from sdpjordan.model.errors import InputError
+from sdpjordan.model.layout import Layout
+from sdpjordan.model.vectorization import smat
+
+
+class Problem:
+    """Minimise c·x + offset subject to A x = b, with x in the product of `cones`, in order.
+
+    The dual maximises b·y + offset with s = c - Aᵀy in the dual cone. With `maximize=True` the
+    two senses swap and s = Aᵀy - c. `A` is dense or any SciPy sparse matrix. The data are copied,
+    and exposed as read-only float arrays `c` and `b` and a CSR array `A`.
+    """
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        A: Any,
+        b: ArrayLike,
+        cones: Iterable[Cone],
+        *,
+        maximize: bool = False,
+        offset: float = 0.0,
+    ) -> None:
+        self.cones = _as_cones(cones)
+        self.c = as_vector(c, "c")
+        self.b = as_vector(b, "b")
+        dimension = sum(cone.dimension for cone in self.cones)
+        if len(self.c) != dimension:
+            raise InputError(f"c has {len(self.c)} entries, but the cones take {dimension}.")
+        self.A = _as_matrix(A, "A", len(self.b), "b", dimension)
+        self.maximize = bool(maximize)
+        self.offset = _as_number(offset, "offset")
+        self.c.flags.writeable = self.b.flags.writeable = False
+
+    @classmethod
+    def from_inequalities(
+        cls,
+        c: ArrayLike,
+        G: Any,
+        h: ArrayLike,
+        cones: Iterable[Cone],
+        A: Any = None,
+        b: ArrayLike | None = None,
+        *,
+        maximize: bool = False,
+        offset: float = 0.0,
+    ) -> Self:
+        """Minimise c·v + offset over free v, with h - G v in the cones and A v = b.
+
+        The result is an ordinary problem in x = (v, h - G v), with A's rows before G's.
+        """
+        cones, c, h = _as_cones(cones), as_vector(c, "c"), as_vector(h, "h")
+        if (A is None) != (b is None):
+            raise InputError("A and b must be given together.")
+        dimension = sum(cone.dimension for cone in cones)
+        if len(h) != dimension:
+            raise InputError(f"h has {len(h)} entries, but the cones take {dimension}.")
+        b = as_vector([] if b is None else b, "b")
+        G = _as_matrix(G, "G", len(h), "h", len(c))
+        A = _as_matrix([] if A is None else A, "A", len(b), "b", len(c))
+        slack = sp.eye_array(len(b) + len(h), len(h), k=-len(b), format="csr")
+        return cls(
+            np.concatenate([c, np.zeros(len(h))]),
+            sp.hstack([sp.vstack([A, G], format="csr"), slack], format="csr"),
+            np.concatenate([b, h]),
+            (Free(len(c)), *cones),
+            maximize=maximize,
+            offset=offset,
+        )
+
+    def unpack(self, x: ArrayLike) -> list[NDArray[Any]]:
+        """One array per cone: a vector, or a real, complex or n × n × 4 quaternion matrix."""
+        parts = np.split(as_vector(x, "x", len(self.c)), self._layout.starts[1:])
+        return [
+            smat(part, cone) if isinstance(cone, MatrixCone) else part
+            for cone, part in zip(self.cones, parts, strict=False)
+        ]
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self.cones)
+
+    def __repr__(self) -> str:
+        sense = "maximise" if self.maximize else "minimise"
+        return (
+            f"<Problem: {sense} over {self._layout.describe()}; {len(self.c):,} variables, "
+            f"{len(self.b):,} equations, {self.A.nnz:,} nonzeros>"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            "Problem",
+            {
+                "sense": "maximise" if self.maximize else "minimise",
+                "cones": self._layout.describe(),
+                "variables": f"{len(self.c):,}",
+                "equations": f"{len(self.b):,}",
+                "nonzeros": f"{self.A.nnz:,}",
+            },
+        )
+
+
+def layout_of(problem: Problem) -> Layout:
+    """The layout of a problem's cones, computed once."""
+    return problem._layout
+
+
+def derive(problem: Problem, **changes: Any) -> Problem:
+    """A problem with some of its data replaced. Nothing is copied or validated."""
+    derived = object.__new__(Problem)
+    derived.__dict__.update(problem.__dict__, **changes)
+    if "cones" in changes:
+        derived.cones = tuple(derived.cones)
+        derived.__dict__.pop("_layout", None)
+    return derived
+
+
+def html_table(title: str, rows: dict[str, str]) -> str:
+    """A two-column table for notebooks."""
+    cell = '<td style="text-align:left">'
+    body = "".join(f"<tr><th>{k}</th>{cell}{escape(v)}</td></tr>" for k, v in rows.items())
+    return f"<table><caption>{title}</caption>{body}</table>"
+
+
+def as_vector(data: Any, name: str, length: int | None = None) -> Floats:
+    """A copy of a real, finite row or column as a flat array."""
+    array = _as_real(data.toarray() if sp.issparse(data) else data, name)
+    if sum(extent > 1 for extent in array.shape) > 1 and array.size:
+        raise InputError(f"{name} must be a vector, but has shape {array.shape}.")
+    vector = array.ravel()
+    if length is not None and len(vector) != length:
+        raise InputError(f"{name} has {len(vector)} entries, but the problem needs {length}.")
+    if not np.isfinite(vector).all():
+        index = np.flatnonzero(~np.isfinite(vector))[0]
+        raise InputError(f"{name}[{index}] is {vector[index]}; all data must be finite.")
+    return vector
+
+
+def _as_number(value: Any, name: str) -> float:
+    array = _as_real(value, name)
+    if array.size != 1 or not np.isfinite(array).all():
+        raise InputError(f"{name} must be one finite number, not {value!r}.")
+    return float(array.item())
+
+
+def _as_real(data: Any, name: str) -> Floats:
+    try:
+        if not np.iscomplexobj(data):
+            return np.array(data, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers: {error}") from error
+    raise InputError(f"{name} is complex; svec gives the real coordinates of a Hermitian matrix.")
+
+
+def _as_matrix(data: Any, name: str, rows: int, right_side: str, columns: int) -> Sparse:
+    if not sp.issparse(data):
+        data = _as_real(data, name)
+        if data.size == 0 and rows * columns == 0:
+            return sp.csr_array((rows, columns))
+    elif data.dtype.kind == "c":
+        _as_real(np.zeros(0, data.dtype), name)
+    if data.shape != (rows, columns):
+        raise InputError(
+            f"{name} has shape {data.shape}, but {right_side} has {rows} entries and there are "
+            f"{columns} variables."
+        )
+    matrix = sp.csr_array(data, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if not np.isfinite(matrix.data).all():
+        entry = np.flatnonzero(~np.isfinite(matrix.data))[0]
+        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
+        place = f"{name}[{row}, {matrix.indices[entry]}]"
+        raise InputError(f"{place} is {matrix.data[entry]}; all data must be finite.")
+    return matrix
+
+
+def _as_cones(cones: Iterable[Cone]) -> tuple[Cone, ...]:
+    if not isinstance(cones, Iterable):
+        raise InputError(f"cones must be a list such as [PSD(3)], not {cones!r}.")
+    cones = tuple(cones)
+    if not set(map(type, cones)) <= set(CONE_TYPES):
+        index = next(i for i, cone in enumerate(cones) if type(cone) not in CONE_TYPES)
+        raise InputError(f"cones[{index}] is {cones[index]!r}, not a cone such as PSD(3).")
+    return cones

@@ -1,0 +1,49 @@
+"""Every numerical threshold, with its reason. All are relative.
+
+Two noise levels set them. Arithmetic is good to about 1e-15, and a file holds about ten digits,
+so data that are symmetric on paper may be off by 1e-10. A threshold that is too loose cannot give
+a wrong answer, because answers are checked on the original problem; it only costs a second solve.
+"""
+
+# The accuracy asked of a solver unless the caller says otherwise.
+DEFAULT = 1e-8
+
+# An answer is claimed when its errors are at most this many times the tolerance. Solvers measure
+# their errors on scaled data and in other norms.
+SLACK = 100.0
+
+# Two numbers computed from the data are equal when they differ by this much of the largest.
+EQUAL = 1e-8
+
+# A sum that is this small beside its terms has cancelled, and is dropped from sparse data.
+CANCELLED = 1e-11
+
+# A unit row that comes this close to the span of the others depends on them.
+DEPENDENT = 1e-8
+
+# A Gram matrix of unit rows squares their distances, so it can vouch only for pivots above this.
+GRAM_PIVOT = 1e-10
+
+# Added to the diagonal of a Gram matrix of unit rows, so that dependent rows can be factored.
+GRAM_SHIFT = 1e-13
+
+# An iterative solve is finished when its residual is this small.
+CONVERGED = 1e-14
+
+# An elimination pivot is at least this part of the largest entry in its column.
+PIVOT = 0.1
+
+# Eigenvalues of one block are told apart only across a gap this wide (narrower in large blocks),
+# since an eigenvector's error is the noise over the gap. Another sample separates the rest.
+EIGENVALUE_GAP = 1e-3
+
+# What counts as zero in a rotated sample: its noise over the gap above, with room to spare.
+# Samples of a combinatorial subspace are exact; other samples carry the noise of the data.
+EXACT_RESOLUTION = 1e-8
+NOISY_RESOLUTION = 1e-5
+
+# Psi is certified when no test element is further than this from where it should be.
+CERTIFIED = 2e-8
+
+# A residual below this may be a slightly turned basis rather than a missing generator.
+POLISHABLE = 1e-3

@@ -1,0 +1,1 @@
+"""The presolve steps, their chain, and the choice among them."""

@@ -1,0 +1,106 @@
+"""Rewriting a problem over the cone types that a solver or a file format has."""
+
+from collections.abc import Iterable, Set
+from dataclasses import dataclass, replace
+from itertools import chain as concatenate
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.algebra.embeddings import embed_cone
+from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, starts_of
+from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative
+from sdpjordan.model.errors import InputError
+from sdpjordan.model.layout import Layout
+from sdpjordan.model.problem import Problem, derive, layout_of
+from sdpjordan.model.solution import Solution
+from sdpjordan.presolve.sense import minimizing
+from sdpjordan.presolve.step import Chain, Step
+
+
+@dataclass(frozen=True, eq=False)
+class ConeChange(Step):
+    """x = Eᵀ x̃ and s̃ = E s, where E has orthogonal columns."""
+
+    embedding: Sparse
+    old_conic: Ints
+    new_conic: Ints
+
+    def lift(self, solution: Solution) -> Solution:
+        E = self.embedding
+        x = None if solution.x is None else solution.x @ E
+        s = None if solution.s is None else solution.s @ E / E.power(2).sum(axis=0)
+        return replace(solution, x=x, s=s)
+
+    def embed(self, z: Floats) -> Floats:
+        return (z @ self.embedding[self.new_conic])[self.old_conic]
+
+    def adjoint(self, x: Floats) -> Floats:
+        return (self.embedding[:, self.old_conic] @ x)[self.new_conic]
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """A problem rewritten by `convert`, and the way back."""
+
+    _chain: Chain
+
+    @property
+    def problem(self) -> Problem:
+        """The equivalent minimisation. Its optimal value is negated if the original maximises."""
+        return self._chain.problem
+
+    def lift(self, solution: Solution) -> Solution:
+        """A solution of `problem` as a solution of the original, unchecked."""
+        return self._chain.lift(solution)
+
+
+def convert(problem: Problem, cones: Iterable[type[Cone]]) -> Conversion:
+    """Rewrite a problem as a minimisation over the given cone types. The rows stay as they are."""
+    return Conversion(change_cones(minimizing(Chain(problem)), cone_types(cones)))
+
+
+def cone_types(cones: Iterable[type[Cone]]) -> frozenset[type[Cone]]:
+    """The caller's cone types, validated."""
+    given = list(cones) if isinstance(cones, Iterable) else [cones]
+    for kind in given:
+        if kind not in CONE_TYPES:
+            raise InputError(f"cones must hold cone types such as PSD, not {kind!r}.")
+    return frozenset(given)
+
+
+def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False) -> Chain:
+    """Replace each cone that is empty or not accepted, in place. Either sense is kept."""
+    problem, layout = chain.problem, layout_of(chain.problem)
+    distinct = [problem.cones[members[0]] for members in layout.members]
+    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
+    if all(embedding.cones == (cone,) for cone, embedding in embeddings.items()):
+        return chain
+    widths = np.zeros(len(problem.cones), dtype=int)
+    for cone, members in zip(distinct, layout.members, strict=True):
+        widths[members] = sum(target.dimension for target in embeddings[cone].cones)
+    starts, triplets = starts_of(widths), []
+    for cone, members in zip(distinct, layout.members, strict=True):
+        matrix = embeddings[cone].matrix
+        block = sp.coo_array(sp.eye_array(cone.dimension) if matrix is None else matrix)
+        rows, columns = starts[members, None] + block.row, layout.starts[members, None] + block.col
+        triplets.append((rows, columns, block.data))
+    E = assemble(triplets, (int(widths.sum()), layout.dimension))
+    cones = tuple(concatenate.from_iterable(embeddings[cone].cones for cone in problem.cones))
+    if smallest:
+        cones = _merge_orthants(cones)
+    A = (problem.A @ E.T).tocsr()
+    A.sort_indices()
+    converted = derive(problem, c=E @ problem.c, A=A, cones=cones)
+    new_layout: Layout = layout_of(converted)
+    return chain.then(converted, ConeChange(E, layout.conic, new_layout.conic))
+
+
+def _merge_orthants(cones: tuple[Cone, ...]) -> tuple[Cone, ...]:
+    merged: list[Cone] = []
+    for cone in cones:
+        if merged and type(cone) is Nonnegative and type(merged[-1]) is Nonnegative:
+            merged[-1] = Nonnegative(merged[-1].size + cone.size)
+        else:
+            merged.append(cone)
+    return tuple(merged)

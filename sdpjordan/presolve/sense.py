@@ -1,0 +1,32 @@
+"""Turning maximisation into minimisation and back."""
+
+from dataclasses import dataclass, replace
+
+from sdpjordan.model.problem import derive
+from sdpjordan.model.solution import Solution
+from sdpjordan.presolve.step import Chain, Step
+
+
+@dataclass(frozen=True)
+class Negation(Step):
+    """Negating the objective keeps x and s, and negates y."""
+
+    def lift(self, solution: Solution) -> Solution:
+        return solution if solution.y is None else replace(solution, y=-solution.y)
+
+
+def negate(chain: Chain) -> Chain:
+    old = chain.problem
+    return chain.then(
+        derive(old, c=-old.c, offset=-old.offset, maximize=not old.maximize), Negation()
+    )
+
+
+def minimizing(chain: Chain) -> Chain:
+    """The chain ending in a minimisation, which is what all other steps expect."""
+    return negate(chain) if chain.problem.maximize else chain
+
+
+def with_original_objective(chain: Chain) -> Chain:
+    """The chain ending in a problem with the same optimal value as the one it began with."""
+    return negate(chain) if sum(isinstance(s, Negation) for s in chain.steps) % 2 else chain

@@ -1,0 +1,48 @@
+"""What every presolve step offers, and the chain that undoes steps in reverse."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from sdpjordan.model.arrays import Floats
+from sdpjordan.model.checks import complete
+from sdpjordan.model.problem import Problem
+from sdpjordan.model.solution import Solution
+
+
+class Step:
+    """The way back from a presolved problem to the one that it was made from.
+
+    A step is a frozen dataclass of arrays, so that it can be saved. Solutions reach it in one of
+    the shapes of `checks.complete`, and leave it in the same shape or, if it swaps sides, its dual.
+    """
+
+    def lift(self, solution: Solution) -> Solution:
+        raise NotImplementedError
+
+    def embed(self, z: Floats) -> Floats:
+        """The linear map from the new cones to the old. Free coordinates are left out of both."""
+        return z
+
+    def adjoint(self, x: Floats) -> Floats:
+        """The adjoint of `embed`."""
+        return x
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """A problem, and the steps that led to it."""
+
+    problem: Problem
+    steps: tuple[Step, ...] = ()
+
+    def then(self, problem: Problem, step: Step) -> Self:
+        return replace(self, problem=problem, steps=(*self.steps, step))
+
+    def lift(self, solution: Solution) -> Solution:
+        """A solution of `problem` as a solution of the problem before the steps, unchecked."""
+        solution = complete(self.problem, solution)
+        if solution.x is None and solution.y is None:
+            return solution
+        for step in reversed(self.steps):
+            solution = step.lift(solution)
+        return solution

@@ -1,0 +1,1 @@
+"""The projector onto L, and the searches for an admissible subspace."""
