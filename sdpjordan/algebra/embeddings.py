@@ -26,10 +26,18 @@ from sdpjordan.model.vectorization import SQRT2, position, triangle
 
 
 class Embedding(NamedTuple):
-    """The target cones, and the matrix E, or None for the identity."""
+    """The target cones and the matrix E, which is None when the cone stays as it is."""
 
     cones: tuple[Cone, ...]
     matrix: Sparse | None = None
+
+
+class _Move(NamedTuple):
+    """One basic embedding. Its matrix is built only if the move is taken."""
+
+    target: Cone
+    matrix: Callable[[], Sparse]
+    copies: int = 1
 
 
 def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) -> Embedding:
@@ -39,74 +47,79 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
     """
     if cone.size == 0:
         return Embedding(())
-    if smallest and (simpler := _simpler(cone)) and type(simpler.cones[0]) in accepted:
-        return simpler
-    if embedding := _search(cone, accepted, frozenset()):
-        return embedding
+    if smallest and (simpler := _simpler(cone)) and type(simpler.target) in accepted:
+        return _follow([simpler])
+    if (route := _route(cone, accepted, frozenset())) is not None:
+        return _follow(route) if route else Embedding((cone,))
     names = ", ".join(sorted(kind.__name__ for kind in accepted))
     raise InputError(f"The cone {cone} cannot be written over the cone types {names or '(none)'}.")
 
 
-def _search(cone: Cone, accepted: Set[type[Cone]], seen: frozenset[Cone]) -> Embedding | None:
+def _route(cone: Cone, accepted: Set[type[Cone]], seen: frozenset[Cone]) -> list[_Move] | None:
+    """The moves that end in the smallest accepted cone, or None if none does."""
     if type(cone) in accepted:
-        return Embedding((cone,))
-    steps = [step for step in _steps(cone) if step.cones[0] not in seen]
-    # Nearest first: a step that reaches an accepted type beats a detour.
-    for step in sorted(steps, key=lambda step: not _is_final(step, cone, accepted)):
-        if rest := _search(step.cones[0], accepted, seen | {cone}):
-            copies = len(step.cones)
-            if rest.matrix is None:
-                return Embedding(rest.cones * copies, step.matrix)
-            matrix = sp.kron(sp.eye_array(copies), rest.matrix, format="csr")
-            return Embedding(
-                rest.cones * copies, matrix if step.matrix is None else matrix @ step.matrix
-            )
-    return None
+        return []
+    routes = [
+        [move, *rest]
+        for move in _moves(cone)
+        if move.target not in seen
+        and (rest := _route(move.target, accepted, seen | {cone})) is not None
+    ]
+    return min(routes, key=lambda route: (route[-1].target.dimension, len(route)), default=None)
 
 
-def _is_final(step: Embedding, cone: Cone, accepted: Set[type[Cone]]) -> bool:
-    return type(step.cones[0]) in accepted and step.cones[0].dimension <= cone.dimension
+def _follow(route: list[_Move]) -> Embedding:
+    matrix, copies = route[0].matrix(), route[0].copies
+    for move in route[1:]:
+        matrix = sp.kron(sp.eye_array(copies), move.matrix(), format="csr") @ matrix
+        copies *= move.copies
+    return Embedding((route[-1].target,) * copies, matrix)
 
 
-def _steps(cone: Cone) -> Iterator[Embedding]:
-    """The single embeddings out of a cone, the smallest target first."""
+def _moves(cone: Cone) -> Iterator[_Move]:
+    size = cone.size
     if simpler := _simpler(cone):
         yield simpler
     if isinstance(cone, Free):
-        identity = sp.eye_array(cone.size)
-        yield Embedding((Nonnegative(2 * cone.size),), sp.vstack([identity, -identity], "csr"))
+        yield _Move(Nonnegative(2 * size), lambda: sp.kron([[1], [-1]], _identity(size), "csr"))
     elif isinstance(cone, Nonnegative):
         for kind in (SecondOrder, *MATRIX_CONES.values()):
-            yield Embedding((kind(1),) * cone.size)
+            yield _Move(kind(1), lambda: _identity(size), copies=size)
     elif isinstance(cone, RotatedSecondOrder):
-        yield Embedding((SecondOrder(cone.size),), _rotation(cone.size))
-    elif isinstance(cone, SecondOrder) and cone.size > 2:
-        yield Embedding((RotatedSecondOrder(cone.size),), _rotation(cone.size))
-        if rank_two := MATRIX_CONES.get(cone.size - 2):
-            yield Embedding((rank_two(2),), _rank_two(cone.size).T.tocsr())
-        yield _arrow(cone.size)
+        yield _Move(SecondOrder(size), lambda: _rotation(size))
+    elif isinstance(cone, SecondOrder) and size > 2:
+        yield _Move(RotatedSecondOrder(size), lambda: _rotation(size))
+        if rank_two := MATRIX_CONES.get(size - 2):
+            yield _Move(rank_two(2), lambda: _rank_two(size).T.tocsr())
+        yield _Move(PSD(size), lambda: _arrow(size))
     elif isinstance(cone, MatrixCone):
-        changes: list[Callable[[MatrixCone], Embedding]] = [_halve] * (cone.degree > 1)
-        yield from (change(cone) for change in changes + [_widen] * (cone.degree < 4))
+        if cone.degree > 1:
+            yield _Move(MATRIX_CONES[cone.degree // 2](2 * size), lambda: _halve(cone))
+        if cone.degree < 4:
+            yield _Move(MATRIX_CONES[2 * cone.degree](size), lambda: _widen(cone))
 
 
-def _simpler(cone: Cone) -> Embedding | None:
-    """An orthant or second-order cone that is isometric to the cone, if there is one."""
+def _simpler(cone: Cone) -> _Move | None:
+    """The move to an orthant or second-order cone that is isometric to the cone, if any."""
     if isinstance(cone, Free | Nonnegative):
         return None
     if cone.size == 1 or cone == RotatedSecondOrder(2):
-        return Embedding((Nonnegative(cone.size),))
+        return _Move(Nonnegative(cone.size), lambda: _identity(cone.size))
     if cone == SecondOrder(2):
-        return Embedding((Nonnegative(2),), _rotation(2))
+        return _Move(Nonnegative(2), lambda: _rotation(2))
     if isinstance(cone, MatrixCone) and cone.size == 2:
-        return Embedding((SecondOrder(cone.dimension),), _rank_two(cone.dimension))
+        return _Move(SecondOrder(cone.dimension), lambda: _rank_two(cone.dimension))
     return None
+
+
+def _identity(size: int) -> Sparse:
+    return sp.eye_array(size, format="csr")
 
 
 def _rotation(size: int) -> Sparse:
     """(u, v, w) ↦ ((u + v)/√2, (u - v)/√2, w), which is its own inverse."""
     corner = np.array([[1.0, 1.0], [1.0, -1.0]]) / SQRT2
-    return sp.block_diag([sp.csr_array(corner), sp.eye_array(size - 2)], format="csr")
+    return sp.block_diag([sp.csr_array(corner), _identity(size - 2)], format="csr")
 
 
 def _rank_two(size: int) -> Sparse:
@@ -114,39 +127,31 @@ def _rank_two(size: int) -> Sparse:
     return _rotation(size)[:, np.r_[0, 2:size, 1]]
 
 
-def _arrow(size: int) -> Embedding:
+def _arrow(size: int) -> Sparse:
     """(t, w) ↦ [[t, wᵀ], [w, t·I]]."""
     index = np.arange(size)
-    triplets = [
-        (position(index, index), np.array(0), np.array(1.0)),
-        (position(0, index[1:]), index[1:], np.array(SQRT2)),
-    ]
-    return Embedding((PSD(size),), assemble(triplets, (PSD(size).dimension, size)))
+    triplets = [(position(index, index), 0, 1.0), (position(0, index[1:]), index[1:], SQRT2)]
+    return assemble(triplets, (PSD(size).dimension, size))
 
 
-def _halve(cone: MatrixCone) -> Embedding:
-    """P + Q·u ↦ [[P, Q], [-Q̄, P̄]]/√2, with u = i for a complex matrix and j for a quaternion one."""
+def _halve(cone: MatrixCone) -> Sparse:
+    """P + Q·u ↦ [[P, Q], [-Q̄, P̄]]/√2, where u is i (complex) or j (quaternion)."""
     degree, order = cone.degree // 2, cone.size
-    target = MATRIX_CONES[degree](2 * order)
     row, column, part = triangle(order, cone.degree)
     source, in_q, part = np.arange(cone.dimension), part >= degree, part % degree
-    conjugate = np.where(part == 0, 1.0, -1.0)
-    # Q is antisymmetric, so each of its entries also appears transposed and negated.
-    first = position(row, column + order * in_q, degree) + part
-    second = position(
-        np.where(in_q, column, row + order), np.where(in_q, row, column) + order, degree
-    )
+    # An entry of P reappears conjugated. Q is antisymmetric, so its entries reappear transposed.
+    again = np.where(in_q, [column, row + order], [row + order, column + order])
+    sign = np.where(in_q | (part > 0), -1.0, 1.0)
     triplets = [
-        (first, source, np.array(1 / SQRT2)),
-        (second + part, source, np.where(in_q, -1.0, conjugate) / SQRT2),
+        (position(row, column + order * in_q, degree) + part, source, 1 / SQRT2),
+        (position(again[0], again[1], degree) + part, source, sign / SQRT2),
     ]
-    return Embedding((target,), assemble(triplets, (target.dimension, cone.dimension)))
+    return assemble(triplets, (MATRIX_CONES[degree](2 * order).dimension, cone.dimension))
 
 
-def _widen(cone: MatrixCone) -> Embedding:
+def _widen(cone: MatrixCone) -> Sparse:
     """A real matrix as a complex one, or a complex one as a quaternion one."""
     target = MATRIX_CONES[2 * cone.degree](cone.size)
     row, column, part = triangle(cone.size, cone.degree)
-    rows = position(row, column, target.degree) + part
-    shape = (target.dimension, cone.dimension)
-    return Embedding((target,), assemble([(rows, np.arange(cone.dimension), np.array(1.0))], shape))
+    triplet = (position(row, column, target.degree) + part, np.arange(cone.dimension), 1.0)
+    return assemble([triplet], (target.dimension, cone.dimension))

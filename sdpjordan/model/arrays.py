@@ -1,13 +1,15 @@
 """Array types, and the index arithmetic that NumPy lacks."""
 
-from typing import TypeAlias
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating]
-Ints: TypeAlias = NDArray[np.integer]
+# The names document intent. NumPy's own scalar types do not survive arithmetic in a type checker.
+Floats: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sp.csr_array
 
@@ -75,7 +77,7 @@ def keep_entries(matrix: Sparse, keep: Mask) -> Sparse:
     return sp.csr_array(parts, shape=matrix.shape)
 
 
-def assemble(triplets: list[tuple[Ints, Ints, Floats]], shape: tuple[int, int]) -> Sparse:
+def assemble(triplets: Iterable[tuple[Any, Any, Any]], shape: tuple[int, int]) -> Sparse:
     """The sum of batches of (row, column, value) entries. Each batch is broadcast."""
     batches = [np.broadcast_arrays(*triplet) for triplet in triplets]
     if not batches:

@@ -67,7 +67,7 @@ class SpinBlocks(Blocks):
 
     @property
     def weights(self) -> Floats:
-        """Coordinate over entry. In entries the unit is (1, 0, ...), or (1, 1, 0, ...) if rotated."""
+        """Coordinate over entry. In entries the unit is (1, 0, …), or (1, 1, 0, …) if rotated."""
         weights = np.full(self.cone.size, SQRT2)
         weights[: 2 * self.rotated] = 1.0
         return weights
