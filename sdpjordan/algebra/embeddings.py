@@ -55,15 +55,15 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
     raise InputError(f"The cone {cone} cannot be written over the cone types {names or '(none)'}.")
 
 
-def _route(cone: Cone, accepted: Set[type[Cone]], seen: frozenset[Cone]) -> list[_Move] | None:
+def _route(cone: Cone, accepted: Set[type[Cone]], seen: frozenset[type]) -> list[_Move] | None:
     """The moves that end in the smallest accepted cone, or None if none does."""
     if type(cone) in accepted:
         return []
     routes = [
         [move, *rest]
         for move in _moves(cone)
-        if move.target not in seen
-        and (rest := _route(move.target, accepted, seen | {cone})) is not None
+        if type(move.target) not in seen
+        and (rest := _route(move.target, accepted, seen | {type(cone)})) is not None
     ]
     return min(routes, key=lambda route: (route[-1].target.dimension, len(route)), default=None)
 
