@@ -1,0 +1,71 @@
+"""A problem in Clarabel's terms, and Clarabel's answer in ours.
+
+Clarabel minimises q·v subject to A v + s = b with s in its cones. That is our dual: v is y, its s
+is our s, and its multiplier z is our x. Both store a PSD block in the same way.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+import sdpjordan as sj
+from sdpjordan_clarabel.cones import DUAL_CONES
+
+# Clarabel's primal is our dual, so the two kinds of infeasibility trade names.
+_STATUSES = {
+    "Solved": sj.Status.OPTIMAL,
+    "PrimalInfeasible": sj.Status.DUAL_INFEASIBLE,
+    "AlmostPrimalInfeasible": sj.Status.DUAL_INFEASIBLE,
+    "DualInfeasible": sj.Status.PRIMAL_INFEASIBLE,
+    "AlmostDualInfeasible": sj.Status.PRIMAL_INFEASIBLE,
+    "MaxIterations": sj.Status.LIMIT_REACHED,
+    "MaxTime": sj.Status.LIMIT_REACHED,
+    "CallbackTerminated": sj.Status.LIMIT_REACHED,
+    "Unsolved": sj.Status.FAILED,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ClarabelForm:
+    """The arguments of `clarabel.DefaultSolver`, and the way back from its solution."""
+
+    P: sp.csc_array
+    q: np.ndarray
+    A: sp.csc_array
+    b: np.ndarray
+    cones: list[Any]
+    _lift: Callable[[sj.Solution], sj.Solution] = field(repr=False)
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        """(P, q, A, b, cones), to be followed by the settings."""
+        return self.P, self.q, self.A, self.b, self.cones
+
+    def read(self, solution: Any) -> sj.Solution:
+        """A `clarabel.DefaultSolution` as a solution of the problem, unchecked."""
+        word = str(solution.status)
+        x, y, s = np.array(solution.z), np.array(solution.x), np.array(solution.s)
+        return self._lift(sj.Solution(_STATUSES.get(word, sj.Status.INACCURATE), x, y, s, word))
+
+
+def to_clarabel(problem: sj.Problem) -> ClarabelForm:
+    """Any problem in Clarabel's form, with one variable for each row.
+
+    Clarabel is given the dual, so its objective is not the problem's: `read` the solution back.
+    """
+    import clarabel
+
+    conversion = sj.convert(problem, DUAL_CONES)
+    native = conversion.problem
+    made = {c: getattr(clarabel, DUAL_CONES[type(c)])(c.size) for c in set(native.cones)}
+    return ClarabelForm(
+        P=sp.csc_array((len(native.b), len(native.b))),
+        q=-native.b,
+        A=native.A.sorted_indices().T,
+        b=native.c.copy(),
+        cones=list(map(made.__getitem__, native.cones)),
+        _lift=conversion.lift,
+    )
