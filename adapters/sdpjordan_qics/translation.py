@@ -54,7 +54,8 @@ class QicsForm:
         slack, z = (info[key].vec.ravel() @ self._spread for key in ("s_opt", "z_opt"))
         rays = [sj.Status.PRIMAL_INFEASIBLE, sj.Status.DUAL_INFEASIBLE]
         if len(self._free):
-            x, y, s = z, v, slack
+            # Given a G, QICS returns its slack wrongly scaled, so s is left to follow from y.
+            x, y, s = z, v, None
             x[self._free] = multipliers
             rays.reverse()
         else:
