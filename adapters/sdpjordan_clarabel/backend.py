@@ -4,8 +4,21 @@ from importlib import metadata, util
 from typing import Any
 
 import sdpjordan as sj
-from sdpjordan_clarabel.cones import DUAL_CONES
-from sdpjordan_clarabel.translation import to_clarabel
+from sdpjordan_clarabel.cones import DUAL_CONES, decomposition_pays
+from sdpjordan_clarabel.running import run
+
+# Clarabel divides its residuals by the size of the iterate as well as by that of the data.
+_FEASIBILITY_MARGIN = 1e-2
+
+# The cost model.
+_ITERATIONS = 15
+_START_SECONDS = 0.001
+_SECONDS_PER_FLOP = 1e-10
+_SECONDS_PER_ENTRY = 4e-8
+_SECONDS_PER_BLOCK = 2e-5
+_BYTES_PER_ENTRY = 110
+_BYTES_PER_FILL = 24
+_BYTES_PER_COORDINATE = 600
 
 
 class ClarabelBackend:
@@ -20,23 +33,72 @@ class ClarabelBackend:
     def version(self) -> str:
         return metadata.version("clarabel")
 
+    def estimate(self, shape: sj.Shape) -> sj.Estimate:
+        """Each step factors a matrix that holds the data and a dense Hessian per PSD block.
+
+        A Hessian has one row per coordinate, and fills in against every row that meets its block.
+        What chordal decomposition may save is not counted, since a shape does not show it.
+        """
+        flops, fill = shape.factor_flops, shape.factor_entries
+        entries, blocks, coordinates = 0.0, 0, shape.rows
+        for cone, copies, rows, nonzeros in shape.blocks:
+            size = cone.dimension
+            entries += nonzeros + copies * size
+            coordinates += copies * size
+            if isinstance(cone, sj.PSD):
+                blocks += copies
+                entries += copies * size**2 / 2
+                fill += copies * size * rows
+                flops += copies * (size**3 / 3 + size**2 * rows + size * rows**2)
+            else:
+                flops += nonzeros**2 / (copies * size)
+        step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * (entries + fill)
+        memory = _BYTES_PER_ENTRY * entries + _BYTES_PER_FILL * fill
+        return sj.Estimate(
+            _START_SECONDS + _ITERATIONS * (step + _SECONDS_PER_BLOCK * blocks),
+            memory + _BYTES_PER_COORDINATE * coordinates,
+        )
+
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         import clarabel
 
-        form, settings = to_clarabel(problem), _settings(options)
+        from sdpjordan_clarabel.translation import to_clarabel
+
+        form = to_clarabel(problem)
+        settings = _settings(options, decomposition_pays(problem.cones, form.A, form.b))
         try:
-            return form.read(clarabel.DefaultSolver(*form.arguments, settings).solve())
+            solver = clarabel.DefaultSolver(*form.arguments, settings)
         except Exception as error:
-            return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
+            if options.solver_options:
+                raise sj.InputError(f"Clarabel refuses its solver_options: {error}") from error
+            return sj.Solution(sj.Status.FAILED, message=str(error))
+        except BaseException as error:
+            return _after_panic(error)
+        try:
+            return form.read(self._run(solver))
+        except BaseException as error:
+            return _after_panic(error)
+
+    def _run(self, solver: Any) -> Any:
+        return run(solver)
 
 
-def _settings(options: sj.Options) -> Any:
+def _after_panic(error: BaseException) -> sj.Solution:
+    """A failure for a Rust panic, whose class cannot be imported. Anything else is raised again."""
+    if type(error).__name__ != "PanicException":
+        raise error
+    return sj.Solution(sj.Status.FAILED, message=f"Clarabel panicked: {error}")
+
+
+def _settings(options: sj.Options, decompose: bool) -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
     settings.verbose = bool(options.verbose)
-    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = options.tolerance
-    settings.chordal_decomposition_enable = False
+    settings.tol_gap_abs = settings.tol_gap_rel = options.tolerance
+    settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
+    settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
+    settings.chordal_decomposition_enable = decompose
     if options.time_limit is not None:
         settings.time_limit = options.time_limit
     for key, value in options.solver_options.items():
@@ -44,6 +106,6 @@ def _settings(options: sj.Options) -> Any:
             setattr(settings, key, value)
         except AttributeError:
             raise sj.InputError(f"Clarabel has no setting {key!r}.") from None
-        except (TypeError, OverflowError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise sj.InputError(f"Clarabel's {key} cannot be {value!r}: {error}.") from None
     return settings

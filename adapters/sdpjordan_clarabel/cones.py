@@ -1,5 +1,10 @@
 """Clarabel's symmetric cones."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
 import sdpjordan as sj
 
 # The name of the dual of each of our cones.
@@ -9,3 +14,19 @@ DUAL_CONES: dict[type[sj.Cone], str] = {
     sj.SecondOrder: "SecondOrderConeT",
     sj.PSD: "PSDTriangleConeT",
 }
+
+# Chordal decomposition costs accuracy, so it is kept for blocks this large and this sparse.
+_CHORDAL_ORDER = 35
+_CHORDAL_DENSITY = 0.5
+
+
+def decomposition_pays(cones: Sequence[sj.Cone], A: Any, b: np.ndarray) -> bool:
+    """Whether a large PSD block of b - A v is sparse whatever v is. A is stored by columns."""
+    large = [type(cone) is sj.PSD and cone.size >= _CHORDAL_ORDER for cone in cones]
+    if not any(large):
+        return False
+    occupied = b != 0
+    occupied[A.indices] = True
+    dimensions = np.array([cone.dimension for cone in cones])
+    counts = np.bincount(np.repeat(np.arange(len(cones)), dimensions), occupied, len(cones))
+    return bool(np.any(large & (counts <= _CHORDAL_DENSITY * dimensions)))

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import clarabel
 import numpy as np
 import scipy.sparse as sp
 
@@ -56,8 +57,6 @@ def to_clarabel(problem: sj.Problem) -> ClarabelForm:
 
     Clarabel is given the dual, so its objective is not the problem's: `read` the solution back.
     """
-    import clarabel
-
     conversion = sj.convert(problem, DUAL_CONES)
     native = conversion.problem
     made = {c: getattr(clarabel, DUAL_CONES[type(c)])(c.size) for c in set(native.cones)}

@@ -2,11 +2,31 @@
 
 import inspect
 import math
+import sys
+import threading
+from contextlib import AbstractContextManager, nullcontext
 from importlib import metadata, util
 
 import numpy as np
 
 import sdpjordan as sj
+
+# QICS measures its residuals on rescaled data, and by their largest entry.
+_FEASIBILITY_MARGIN = 1e-2
+
+# The cost model.
+_ITERATIONS = 20
+_START_SECONDS = 0.02
+_IMPORT_SECONDS = 0.7
+_SECONDS_PER_FLOP = 5e-11
+_SECONDS_PER_ENTRY = 3e-9
+_SECONDS_PER_BLOCK = 4e-4
+_STEP_FLOPS = 120
+_START_BYTES = 50e6
+_VECTORS = 90
+
+# From this share of nonzeros on, QICS stores a block's data densely.
+_DENSE = 0.01
 
 
 class QicsBackend:
@@ -21,6 +41,17 @@ class QicsBackend:
     def version(self) -> str:
         return metadata.version("qics")
 
+    def estimate(self, shape: sj.Shape) -> sj.Estimate:
+        """Each step adds up one dense matrix over all the rows per block, and factors the sum."""
+        rows = shape.rows
+        step, numbers = _SECONDS_PER_FLOP * rows**3 / 3, 5.0 * rows**2
+        for cone, copies, met, nonzeros in shape.blocks:
+            seconds, stored = _block_cost(cone, rows, met, nonzeros / copies)
+            step += copies * (seconds + _SECONDS_PER_BLOCK + _SECONDS_PER_ENTRY * rows**2)
+            numbers += copies * stored + 20 * nonzeros
+        start = _START_SECONDS + _IMPORT_SECONDS * ("qics" not in sys.modules)
+        return sj.Estimate(start + _ITERATIONS * step, _START_BYTES + 8 * numbers)
+
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         import qics
 
@@ -31,14 +62,45 @@ class QicsBackend:
             raise sj.InputError(f"QICS has no option {key!r}; it has {', '.join(sorted(known))}.")
         settings = {
             "tol_gap": options.tolerance,
-            "tol_feas": options.tolerance,
+            "tol_feas": _FEASIBILITY_MARGIN * options.tolerance,
             "max_time": math.inf if options.time_limit is None else options.time_limit,
             "verbose": 2 if options.verbose else 0,
             **options.solver_options,
         }
         form = QicsForm(problem)
         try:
-            with np.errstate(all="ignore"):
+            with _turn(), np.errstate(all="ignore"):
                 return form.read(qics.Solver(form.model, **settings).solve())
         except Exception as error:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
+
+
+def _block_cost(cone: sj.Cone, rows: int, met: float, nonzeros: float) -> tuple[float, float]:
+    """The seconds per step and the numbers stored for one block, which `met` of the rows meet."""
+    if isinstance(cone, sj.Free):
+        return _SECONDS_PER_FLOP * 3 * rows**2 * cone.size, 4 * rows * cone.size
+    is_matrix = isinstance(cone, sj.PSD | sj.HermitianPSD)
+    parts = 2 if isinstance(cone, sj.HermitianPSD) else 1
+    width = parts * cone.size**2 if is_matrix else cone.size
+    product = parts**2 * cone.size**3 * is_matrix
+    # Both triangles are stored. A row with as many entries as the order is treated as dense.
+    entries = 2 * nonzeros if is_matrix else nonzeros
+    if entries > _DENSE * rows * width:
+        dense, pairs = float(rows), 0.0
+    elif is_matrix:
+        dense, pairs = min(met, entries / cone.size), min(nonzeros, met * cone.size / 2) ** 2
+    else:
+        dense, pairs = 0.0, entries**2 / width
+    flops = (_STEP_FLOPS + 4 * dense) * product + dense**2 * width
+    return _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * pairs, (_VECTORS + 6 * dense) * width
+
+
+_LOCK = threading.Lock()
+
+
+def _turn() -> AbstractContextManager[object]:
+    """Solves take turns on Numba's fallback thread pool, which aborts if two threads enter it."""
+    import numba
+
+    numba.get_num_threads()  # Starts the pool, which is when Numba chooses it.
+    return _LOCK if numba.threading_layer() == "workqueue" else nullcontext()

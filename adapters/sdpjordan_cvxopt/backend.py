@@ -1,0 +1,74 @@
+"""CVXOPT as a back end."""
+
+from importlib import metadata, util
+
+import sdpjordan as sj
+
+_OPTIONS = ("abstol", "feastol", "kktsolver", "maxiters", "refinement", "reltol", "show_progress")
+
+# The cost model.
+_ITERATIONS = 20
+_START_SECONDS = 0.005
+_SECONDS_PER_FLOP = 5e-11
+_SECONDS_PER_ENTRY = 1e-8
+_SECONDS_PER_BLOCK = 3e-4
+_SCALING_FLOPS = 4
+_STEP_FLOPS = 150
+_VECTORS = 50
+
+
+class CvxoptBackend:
+    """An interior-point method on dense data, best for dense rows and blocks of middling order."""
+
+    name = "cvxopt"
+    cones = frozenset({sj.Free, sj.Nonnegative, sj.SecondOrder, sj.PSD})
+    needs_full_rank = True
+
+    def unavailable(self) -> str | None:
+        return None if util.find_spec("cvxopt") else "it is not installed (pip install cvxopt)."
+
+    def version(self) -> str:
+        return metadata.version("cvxopt")
+
+    def estimate(self, shape: sj.Shape) -> sj.Estimate:
+        """Each step scales a dense copy of all the data, and factors its Gram matrix."""
+        rows, height, blocks = shape.rows, 0, 0
+        flops = rows**3 / 3
+        for cone, copies, *_ in shape.blocks:
+            is_matrix = isinstance(cone, sj.PSD)
+            height += copies * (cone.size**2 if is_matrix else cone.size)
+            blocks += copies
+            flops += copies * cone.dimension * rows**2
+            flops += is_matrix * copies * (_SCALING_FLOPS * rows + _STEP_FLOPS) * cone.size**3
+        step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * height * rows
+        # The data, their scaled copy, and one more copy while converting or changing method.
+        numbers = height * (3 * rows + _VECTORS) + 2 * rows**2
+        nonzeros = sum(block.nonzeros for block in shape.blocks)
+        return sj.Estimate(
+            _START_SECONDS + _ITERATIONS * (step + _SECONDS_PER_BLOCK * blocks),
+            8 * numbers + 64 * nonzeros,
+        )
+
+    def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
+        from cvxopt import solvers
+
+        from sdpjordan_cvxopt.kkt import KktSolver
+        from sdpjordan_cvxopt.translation import CvxoptForm
+
+        for key in options.solver_options.keys() - _OPTIONS:
+            raise sj.InputError(f"CVXOPT has no option {key!r}; it has {', '.join(_OPTIONS)}.")
+        settings = {
+            **dict.fromkeys(("abstol", "reltol", "feastol"), options.tolerance),
+            "maxiters": 100,
+            "refinement": 1,
+            "show_progress": bool(options.verbose),
+            **options.solver_options,
+        }
+        form = CvxoptForm(problem)
+        kkt = KktSolver(form, options.solver_options.get("kktsolver"), options.time_limit)
+        data = form.c, form.G, form.h, form.dims, form.A, form.b
+        try:
+            answer = solvers.conelp(*data, kktsolver=kkt, options=settings)
+        except (ArithmeticError, ValueError, TypeError) as error:
+            return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
+        return form.read(answer, kkt.timed_out or answer["iterations"] == settings["maxiters"])

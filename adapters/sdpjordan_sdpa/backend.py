@@ -1,0 +1,58 @@
+"""SDPA as a back end."""
+
+from importlib import metadata, util
+
+import sdpjordan as sj
+
+# The cost model.
+_ITERATIONS = 20
+_START_SECONDS = 0.05
+_SECONDS_PER_FLOP = 5e-11
+_SECONDS_PER_SPARSE_FLOP = 1e-9
+_SECONDS_PER_NONZERO = 5e-7
+_SECONDS_PER_BLOCK = 2e-5
+_STEP_FLOPS = 40
+_START_BYTES = 60e6
+_BYTES_PER_ENTRY = 300
+_BYTES_PER_NONZERO = 300
+
+
+class SdpaBackend:
+    """An interior-point method that exploits sparse rows, best for large sparse blocks."""
+
+    name = "sdpa"
+    cones = frozenset({sj.Nonnegative, sj.PSD})
+    needs_full_rank = True
+
+    def unavailable(self) -> str | None:
+        return None if util.find_spec("sdpap") else "it is not installed (pip install sdpa-python)."
+
+    def version(self) -> str:
+        return metadata.version("sdpa-python")
+
+    def estimate(self, shape: sj.Shape) -> sj.Estimate:
+        """A block adds to the Schur complement entry by entry or by products, as is cheaper."""
+        step, entries = _SECONDS_PER_FLOP * shape.factor_flops, 0
+        for cone, copies, rows, nonzeros in shape.blocks:
+            if not isinstance(cone, sj.PSD):
+                entries += cone.size
+                step += _SECONDS_PER_SPARSE_FLOP * nonzeros**2 / cone.size
+                continue
+            entries += copies * cone.size**2
+            product = _SECONDS_PER_FLOP * cone.size**3
+            by_entries = _SECONDS_PER_SPARSE_FLOP * nonzeros**2 / copies
+            by_products = rows * (4 * copies * product + _SECONDS_PER_SPARSE_FLOP * nonzeros)
+            step += min(by_entries, by_products)
+            step += copies * (_SECONDS_PER_BLOCK + _STEP_FLOPS * product)
+        nonzeros = sum(block.nonzeros for block in shape.blocks)
+        # SDPA stores the whole Schur complement unless its factor is sparse.
+        schur = min(8 * shape.rows**2, 100 * shape.factor_entries)
+        return sj.Estimate(
+            _START_SECONDS + _SECONDS_PER_NONZERO * nonzeros + _ITERATIONS * step,
+            _START_BYTES + _BYTES_PER_ENTRY * entries + _BYTES_PER_NONZERO * nonzeros + schur,
+        )
+
+    def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
+        from sdpjordan_sdpa.solving import solve
+
+        return solve(problem, options)

@@ -1,0 +1,87 @@
+"""One run of SDPA, in a child process because SDPA ends the interpreter on any error.
+
+SDPA takes our primal with the scalars first, and reads one triangle of each block's n² places.
+"""
+
+import marshal
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from importlib import machinery, util
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+import sdpjordan as sj
+
+
+class CrashError(Exception):
+    """The child ended without an answer."""
+
+
+class Run(NamedTuple):
+    """SDPA's last iterate, its word for the ending, and the number of steps it took."""
+
+    x: np.ndarray
+    y: np.ndarray
+    phase: str
+    iterations: int
+
+
+def extension() -> str | None:
+    """The path of SDPA's extension module, found without importing its package."""
+    package = util.find_spec("sdpap")
+    roots = package.submodule_search_locations if package else None
+    folders = [str(Path(root, "sdpacall")) for root in roots or ()]
+    module = machinery.PathFinder.find_spec("sdpa", folders)
+    return module.origin if module else None
+
+
+def run(problem: sj.Problem, settings: Mapping[str, Any], deadline: float | None) -> Run:
+    """Solve a problem. At the deadline the child is killed and `TimeoutExpired` is raised."""
+    orders = tuple(cone.size for cone in problem.cones if type(cone) is sj.PSD)
+    scalars = sum(cone.size for cone in problem.cones if type(cone) is sj.Nonnegative)
+    to_entries = _storage(problem.cones, scalars)
+    data = problem.A @ to_entries, problem.b[None], problem.c[None] @ to_entries
+    cones = {"f": 0, "l": scalars, "q": (), "s": orders}
+    request = marshal.dumps(([_transposed(rows) for rows in data], cones, dict(settings)))
+    child = subprocess.run(
+        [sys.executable, "-I", "-S", str(Path(__file__).with_name("child.py")), str(extension())],
+        input=request,
+        stdout=subprocess.PIPE,
+        stderr=1 if settings["print"] == "display" else subprocess.PIPE,
+        timeout=None if deadline is None else max(deadline - time.monotonic(), 0.0),
+    )
+    if child.returncode or not child.stdout:
+        last_words = (child.stderr or b"").decode(errors="replace").strip().rpartition("\n")[2]
+        raise CrashError(f"SDPA ended with exit code {child.returncode}. {last_words}".strip())
+    entries, y, info = marshal.loads(child.stdout)
+    x = np.frombuffer(entries)[to_entries.indices] / to_entries.data
+    return Run(x, np.frombuffer(y), info["phasevalue"], info["iteration"])
+
+
+def _storage(cones: tuple[sj.Cone, ...], scalars: int) -> sp.csr_array:
+    """One row per coordinate, holding the factor to its matrix entry at that entry's place."""
+    dimensions = np.array([cone.dimension for cone in cones])
+    orders = np.array([cone.size * (type(cone) is sj.PSD) for cone in cones])
+    block = np.repeat(np.arange(len(cones)), dimensions)
+    is_scalar = orders[block] == 0
+    within = np.where(
+        is_scalar, 0, np.arange(len(block)) - (dimensions.cumsum() - dimensions)[block]
+    )
+    column, row = (index[within] for index in np.tril_indices(max(orders.max(), 1)))
+    ends = scalars + np.cumsum(orders**2)
+    places = (ends - orders**2)[block] + orders[block] * row + column
+    places[is_scalar] = np.arange(scalars)
+    parts = np.where(row == column, 1.0, np.sqrt(0.5)), places, np.arange(len(block) + 1)
+    return sp.csr_array(parts, shape=(len(block), ends[-1]))
+
+
+def _transposed(rows: Any) -> tuple[int, bytes, bytes, bytes]:
+    """The compressed columns of the transpose, for `child._matrix`."""
+    matrix = sp.csr_array(rows).sorted_indices()
+    indices, starts = (part.astype(np.int64).tobytes() for part in (matrix.indices, matrix.indptr))
+    return int(matrix.shape[1]), matrix.data.tobytes(), indices, starts
