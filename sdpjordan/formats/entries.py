@@ -10,7 +10,7 @@ from sdpjordan.formats.text import Passage
 from sdpjordan.model.arrays import Floats, Ints, Sparse, row_indices, starts_of
 from sdpjordan.model.cones import Cone, MatrixCone
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, derive
 from sdpjordan.model.vectorization import SQRT2, locate, position
 
 
@@ -41,6 +41,11 @@ class BlockTable(NamedTuple):
         facts = [(c.size, c.degree if isinstance(c, MatrixCone) else 0, c.dimension) for c in cones]
         sizes, degrees, dimensions = np.array(facts, dtype=np.int64).reshape(-1, 3).T.copy()
         return cls(sizes, degrees, starts_of(dimensions), int(dimensions.sum()))
+
+    @property
+    def full_lengths(self) -> Ints:
+        """The number of entries in each block, with both triangles of a matrix."""
+        return np.where(self.degrees > 0, self.sizes**2, self.sizes)
 
     def coordinates(self, block: Ints, row: Ints, column: Ints) -> Ints:
         """The first coordinate of each entry, given in either triangle."""
@@ -113,3 +118,11 @@ def stacked(problem: Problem) -> Sparse:
 def unstacked(data: Sparse, b: Floats, cones: Sequence[Cone], *, maximize: bool) -> Problem:
     """The inverse of `stacked`."""
     return Problem(data[:1].toarray(), data[1:], b, cones, maximize=maximize)
+
+
+def with_variable_cones(problem: Problem, cones: Sequence[Cone]) -> Problem:
+    """A problem made by `from_inequalities`, with v in the given cones instead of free.
+
+    A file can put its variables in cones directly, and they then need no slack and no equation.
+    """
+    return derive(problem, cones=[cone for cone in (*cones, *problem.cones[1:]) if cone.size])

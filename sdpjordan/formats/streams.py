@@ -40,6 +40,7 @@ _COMPRESSIONS = {
 
 def extension(path: FilePath) -> str:
     """The lower-case extension, not counting that of a compression."""
+    _require_path(path)
     name = Path(Path(path).name.lower())
     return (Path(name.stem) if name.suffix in _COMPRESSIONS else name).suffix
 
@@ -47,8 +48,7 @@ def extension(path: FilePath) -> str:
 @contextmanager
 def reading(path: FilePath) -> Iterator[bytes]:
     """The unpacked contents of a file. An `Error` raised in the block gains the file's name."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
+    _require_path(path)
     try:
         yield _contents(path)
     except Error as error:
@@ -66,6 +66,11 @@ def writing(path: FilePath) -> Iterator[Any]:
                 yield packed
         else:
             yield stream
+
+
+def _require_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
 
 
 def _contents(path: FilePath) -> bytes:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,12 +33,15 @@ _TYPOGRAPHY = {
 _TO_NUMBERS = bytes.maketrans(b",;{}()[]\t\v\f\x1c\x1d\x1e\x1fdD", b" " * 15 + b"ee")
 _WORD = re.compile(rb"[^\s,;{}()\[\]\x1c-\x1f]+")
 _UNSIGNED = rb"(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?"
-_REAL = re.compile(rb"[+-]?" + _UNSIGNED)
+REAL = re.compile(rb"[+-]?" + _UNSIGNED)
 _COMPLEX = re.compile(rb"[+-]?%b(?:(?:[+-]%b)?j)?" % (_UNSIGNED, _UNSIGNED))
+_ROWS_AT_ONCE = 2**16
+
+COMMA_HINT = "; a comma separates numbers, so write decimal commas as points"
 
 
 def plain_text(data: bytes) -> bytes:
-    """Text in any common encoding as ASCII with Unix line ends. Other letters become '?'."""
+    """Text in any common encoding as ASCII with Unix line ends. Other letters are escaped."""
     encoding = _encoding(data)
     if encoding != "utf-8" or not data.isascii():
         try:
@@ -50,7 +53,7 @@ def plain_text(data: bytes) -> bytes:
             text = data.decode("cp1252", "replace")
         for pattern, plain in _TYPOGRAPHY.items():
             text = re.sub(pattern, plain, text)
-        data = text.encode("ascii", "replace")
+        data = text.encode("ascii", "backslashreplace")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")
@@ -81,7 +84,7 @@ def quoted(text: bytes) -> str:
 
 
 def is_number(word: bytes) -> bool:
-    return _REAL.fullmatch(word) is not None
+    return REAL.fullmatch(word) is not None
 
 
 class Line(NamedTuple):
@@ -97,11 +100,9 @@ class Line(NamedTuple):
 
     def comma_hint(self) -> str:
         """What to add to a complaint about too many numbers."""
-        if re.search(rb"\d,\d", self.text):
-            return "; a comma separates numbers, so write decimal commas as points"
-        return ""
+        return COMMA_HINT if re.search(rb"\d,\d", self.text) else ""
 
-    def require_numbers(self, pattern: re.Pattern[bytes] = _REAL) -> None:
+    def require_numbers(self, pattern: re.Pattern[bytes] = REAL) -> None:
         for word in self.words:
             if not pattern.fullmatch(word):
                 raise self.error(f"has {quoted(word)} where a finite number should be")
@@ -178,7 +179,7 @@ class Passage:
     def _fault(self, dtype: type, columns: Sequence[str] | None) -> InputError:
         """Find what NumPy stumbled over. Only a faulty file is read line by line."""
         for line in self.lines():
-            line.require_numbers(_COMPLEX if dtype is complex else _REAL)
+            line.require_numbers(_COMPLEX if dtype is complex else REAL)
             if columns and (found := len(line.words)) != len(columns):
                 hint = line.comma_hint() if found > len(columns) else ""
                 return line.error(
@@ -196,3 +197,11 @@ def _parse(text: bytes, dtype: type) -> NDArray[Any] | None:
         return np.loadtxt(io.BytesIO(text), dtype, comments=None, ndmin=2, encoding="ascii")
     except ValueError:
         return None
+
+
+def write_table(stream: BinaryIO, *columns: NDArray[Any]) -> None:
+    """One line per row. A float takes the fewest digits that read back to the same number."""
+    line = " ".join(["%r"] * len(columns)) + "\n"
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        rows = zip(*(c[start : start + _ROWS_AT_ONCE].tolist() for c in columns), strict=True)
+        stream.write("".join(map(line.__mod__, rows)).encode())

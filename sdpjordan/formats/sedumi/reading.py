@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.formats.limits import require_size
-from sdpjordan.formats.sedumi_cones import SedumiCones
+from sdpjordan.formats.sedumi.cones import SedumiCones
 from sdpjordan.model.arrays import Sparse, assemble
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem

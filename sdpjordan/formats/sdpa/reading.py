@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from sdpjordan.formats.entries import BlockTable, distinct, real_coordinates, scaled, unstacked
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.refusals import integers_refused
-from sdpjordan.formats.text import Line, Passage, is_number, quoted, without_comments
+from sdpjordan.formats.text import COMMA_HINT, Line, Passage, is_number, quoted, without_comments
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, ranges
 from sdpjordan.model.cones import PSD, Cone, HermitianPSD, Nonnegative
@@ -75,11 +75,12 @@ def dense_matrices(body: Passage, blocks: BlockTable, count: int, dtype: type = 
 
     A matrix with one triangle left at zero is completed by symmetry.
     """
-    lengths, values = _dense_lengths(blocks), body.numbers(dtype)
-    if len(values) != count * lengths.sum():
+    lengths, values = blocks.full_lengths, body.numbers(dtype)
+    if len(values) != (needed := count * int(lengths.sum())):
+        hint = COMMA_HINT if len(values) > needed and b"," in body.text else ""
         raise InputError(
             f"the dense matrices from line {body.first_line} on have {len(values)} numbers where "
-            f"the block sizes need {count * lengths.sum()}{_comma_hint(body, values, count * lengths.sum())}."
+            f"the block sizes need {needed}{hint}."
         )
     values = values.reshape(count, -1)
     block = np.repeat(np.arange(len(lengths)), lengths)
@@ -100,18 +101,9 @@ def dense_matrices(body: Passage, blocks: BlockTable, count: int, dtype: type = 
                 f"has entry ({row[k] + 1}, {column[k] + 1}) of block {block[k] + 1}, which "
                 "differs from its mirror image; the matrices must be symmetric"
             )
-    return sp.csr_array(scaled(np.where(off, above, above.real), row, column)) @ sp.csr_array(
-        (np.ones(len(upper)), (np.arange(len(upper)), blocks.coordinates(block, row, column))),
-        shape=(len(upper), blocks.dimension),
-    )
-
-
-def _comma_hint(body: Passage, values: Any, needed: int) -> str:
-    return next(filter(None, map(Line.comma_hint, body.lines())), "") * (len(values) > needed)
-
-
-def _dense_lengths(blocks: BlockTable) -> Ints:
-    return np.where(blocks.degrees > 0, blocks.sizes**2, blocks.sizes)
+    data = sp.coo_array(scaled(np.where(off, above, above.real), row, column))
+    indices = (data.row, blocks.coordinates(block, row, column)[data.col])
+    return sp.csr_array((data.data, indices), shape=(count, blocks.dimension))
 
 
 def _is_dense(body: Passage, blocks: BlockTable, count: int, named_dense: bool) -> bool:
@@ -120,7 +112,7 @@ def _is_dense(body: Passage, blocks: BlockTable, count: int, named_dense: bool) 
     braced = b"{" in body.text
     if like_entries and not (braced and (named_dense or re.match(rb"\s*{\s*{", body.text))):
         return False
-    if body.count() == count * int(_dense_lengths(blocks).sum()):
+    if body.count() == count * int(blocks.full_lengths.sum()):
         return True
     # The file is sparse or faulty. This only chooses the terms in which a fault is described.
     return not like_entries and (braced or named_dense)
@@ -171,14 +163,15 @@ def _list(passage: Passage, count: int, what: str) -> tuple[Floats, Line, Passag
     """`count` numbers that may run over several lines, their first line, and what follows."""
     if count == 0:
         return np.zeros(0), Line(passage.first_line, b"", [], 0), passage
-    first, words = None, []
+    first: Line | None = None
+    words: list[bytes] = []
     for line in passage.lines():
         # A short list must not swallow the entries after it.
         if first and _is_like_entry(line) and len(first.words) != len(line.words):
             break
         first, more = first or line, _leading_numbers(line)
-        if len(words) + len(more) < count:
-            line.require_numbers() if b"=" not in line.text else None
+        if len(words) + len(more) < count and b"=" not in line.text:
+            line.require_numbers()
         if words and len(words) + len(more) > count:
             break
         words += more

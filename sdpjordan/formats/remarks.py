@@ -1,0 +1,83 @@
+"""What a file cannot say in its own format, kept in lines that other programs ignore.
+
+Each line is `sdpjordan VERSION KEY VALUES...`, a comment in a text file:
+
+    sdpjordan 1 negated                      the objective was negated to suit the format
+    sdpjordan 1 offset 2.5                   the objective's constant, in its true sense
+    sdpjordan 1 cones 2*PSD(3) Free(1)       the true order of the cones, if it is another
+    sdpjordan 1 equations 0                  the true number of equations, if one was added
+"""
+
+import re
+import textwrap
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Self
+
+from sdpjordan.formats.limits import require_bytes
+from sdpjordan.model.cones import CONE_TYPES, Cone
+from sdpjordan.model.errors import InputError
+
+VERSION = 1
+NAME = "sdpjordan"
+
+_LINE = re.compile(rb"sdpjordan[ \t]+(\d{1,9})[ \t]+([a-z]+)\b(.*)")
+_RUN = re.compile(r"(?:(\d+)\*)?(\w+)\((\d+)\)")
+_KINDS = {kind.__name__: kind for kind in CONE_TYPES}
+# SDPA allows a comment 75 characters.
+_WIDTH = 52
+_BYTES_PER_CONE = 256
+
+
+@dataclass(frozen=True)
+class Remarks:
+    negated: bool = False
+    offset: float = 0.0
+    cones: tuple[Cone, ...] | None = None
+    equations: int | None = None
+
+    def lines(self, mark: str = "") -> str:
+        """The remarks as text, each line led by a comment mark."""
+        facts = ["negated"] * self.negated + [f"offset {self.offset!r}"] * bool(self.offset)
+        if self.cones is not None:
+            runs = [(len(list(run)), cone) for cone, run in groupby(self.cones)]
+            words = " ".join(f"{count}*" * (count > 1) + repr(cone) for count, cone in runs)
+            facts += [f"cones {part}".strip() for part in textwrap.wrap(words, _WIDTH) or [""]]
+        if self.equations is not None:
+            facts.append(f"equations {self.equations}")
+        return "".join(f"{mark}{NAME} {VERSION} {fact}\n" for fact in facts)
+
+    @classmethod
+    def find(cls, text: bytes) -> Self:
+        """The remarks among the comments of a file."""
+        facts: dict[str, list[str]] = {}
+        for version, key, values in _LINE.findall(text):
+            if int(version) != VERSION:
+                raise InputError(
+                    f"its sdpjordan remarks have version {int(version)}, and this release reads "
+                    f"version {VERSION}; upgrade sdpjordan."
+                )
+            facts.setdefault(key.decode(), []).extend(values.decode("latin-1").split())
+        try:
+            remarks = cls(
+                facts.pop("negated", None) is not None,
+                float(" ".join(facts.pop("offset", ["0"]))),
+                _cones(facts.pop("cones")) if "cones" in facts else None,
+                int(" ".join(facts.pop("equations"))) if "equations" in facts else None,
+            )
+        except (ValueError, KeyError) as error:
+            raise InputError(f"its sdpjordan remarks are damaged: {error}.") from error
+        if facts:
+            raise InputError(f"it has the unknown sdpjordan remark {next(iter(facts))!r}.")
+        return remarks
+
+
+def _cones(words: list[str]) -> tuple[Cone, ...]:
+    cones: list[Cone] = []
+    for word in words:
+        if not (run := _RUN.fullmatch(word)):
+            raise ValueError(f"{word[:40]!r} is not a cone")
+        count = int(run[1] or 1)
+        require_bytes(_BYTES_PER_CONE * (len(cones) + count))
+        cones += [_KINDS[run[2]](int(run[3]))] * count
+    return tuple(cones)

@@ -1,0 +1,1 @@
+"""SDPA files, and the answers that CSDP and SDPA write for them."""

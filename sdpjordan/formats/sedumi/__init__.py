@@ -1,0 +1,1 @@
+"""SeDuMi problems, and the MATLAB files that hold them."""
