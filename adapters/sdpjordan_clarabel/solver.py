@@ -56,6 +56,9 @@ class DefaultSolver:
     is named. A quadratic objective, exponential or power cones go to Clarabel unchanged.
     """
 
+    _model: LinearModel | None
+    _solution: DefaultSolution | None
+
     def __init__(
         self, P: Any, q: Any, A: Any, b: Any, cones: Any, settings: Any, **keywords: Any
     ) -> None:
@@ -156,7 +159,7 @@ class DefaultSolver:
             self._backend.last.print_timers()
 
     def _load(self) -> None:
-        self._solution: DefaultSolution | None = None
+        self._solution = None
         self._model = LinearModel.of(**self._data, cones=self._cones)
         # Made now, so that malformed data raise where and as they do in Clarabel.
         self._backend.last = None if self._model else self._native()

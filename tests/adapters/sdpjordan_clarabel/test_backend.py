@@ -1,0 +1,93 @@
+import signal
+import sys
+
+import clarabel
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import sdpjordan as sj
+from sdpjordan.conformance.cases import CASES
+from sdpjordan.model.checks import check
+from sdpjordan_clarabel import to_clarabel
+from sdpjordan_clarabel.backend import ClarabelBackend
+from sdpjordan_clarabel.cones import decomposition_pays
+from sdpjordan_clarabel.running import run
+
+
+def quiet_solver(form):
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    return clarabel.DefaultSolver(*form.arguments, settings)
+
+
+def max_cut(weights):
+    order = len(weights)
+    rows = sp.csr_array([sj.svec(np.diag(unit)) for unit in np.eye(order)])
+    laplacian = np.diag(weights.sum(axis=0)) - weights
+    return sj.Problem(-sj.svec(laplacian) / 4, rows, np.ones(order), [sj.PSD(order)])
+
+
+def cycle(order):
+    return np.roll(np.eye(order), 1, axis=0) + np.roll(np.eye(order), -1, axis=0)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cones in any order",
+        "quaternion PSD",
+        "maximisation",
+        "infeasible, mixed",
+        "unbounded, mixed",
+    ],
+)
+def test_a_problem_taken_away_reads_back(name):
+    problem, status, objective = CASES[name]()
+    form = to_clarabel(problem)
+    verdict = check(problem, form.read(quiet_solver(form).solve()), 1e-8)
+    assert verdict.solution.status == status
+    assert verdict.objective == pytest.approx(objective, abs=1e-6)
+
+
+def test_only_a_large_sparse_block_is_decomposed():
+    def pays(weights):
+        problem = max_cut(weights)
+        return decomposition_pays(problem.cones, problem.A.T, problem.c)
+
+    assert pays(cycle(40))
+    assert not pays(cycle(10))
+    assert not pays(1 - np.eye(40))
+
+
+def test_a_decomposed_block_comes_back_complete():
+    problem = max_cut(cycle(60))
+    verdict = check(problem, ClarabelBackend().solve(problem, sj.Options()), 1e-8)
+    assert verdict.solution.status == "optimal"
+    assert verdict.objective == pytest.approx(-60, abs=1e-5)
+
+
+@pytest.mark.parametrize("options", [{"max_iter": "many"}, {"direct_solve_method": "magic"}])
+def test_a_bad_setting_is_bad_input(options):
+    with pytest.raises(sj.InputError, match=next(iter(options))):
+        ClarabelBackend().solve(max_cut(cycle(4)), sj.Options(solver_options=options))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
+def test_an_interrupt_stops_the_solve(capfd):
+    solver = quiet_solver(to_clarabel(max_cut(1 - np.eye(30))))
+    steps = []
+
+    def interrupt_during_the_next_step(info):
+        steps.append(info.iterations)
+        if len(steps) == 1:
+            signal.setitimer(signal.ITIMER_REAL, 1e-4)
+
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run(solver, interrupt_during_the_next_step)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert solver.get_info().status == clarabel.SolverStatus.CallbackTerminated
+    assert capfd.readouterr() == ("", "")

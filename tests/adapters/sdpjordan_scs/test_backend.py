@@ -1,0 +1,38 @@
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+from sdpjordan_scs.backend import ScsBackend
+
+pytest.importorskip("scs")
+
+
+def test_a_hermitian_block_is_not_conjugated():
+    H = np.array([[0, 1j, 2 + 1j], [-1j, 1, -1j], [2 - 1j, 1j, 2]])
+    problem = sj.Problem(sj.svec(H), [sj.svec(np.eye(3) + 0j)], [1], [sj.HermitianPSD(3)])
+    slack = problem.unpack(ScsBackend().solve(problem, sj.Options()).s)[0]
+    assert slack == pytest.approx(H - np.linalg.eigvalsh(H)[0] * np.eye(3), abs=1e-6)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_an_interrupt_is_raised():
+    program = """
+import sdpjordan as sj
+from sdpjordan.conformance.cases import planted
+from sdpjordan_scs.backend import ScsBackend
+endless = sj.Options(1e-300, 60, True, {"max_iters": 10**9})
+try:
+    ScsBackend().solve(planted(sj.PSD(10)).problem, endless)
+except KeyboardInterrupt:
+    raise SystemExit(42)
+"""
+    with subprocess.Popen([sys.executable, "-uc", program], stdout=subprocess.PIPE) as child:
+        next(line for line in child.stdout if line.lstrip().startswith(b"250|"))
+        child.send_signal(signal.SIGINT)
+        child.communicate()
+    assert child.returncode == 42
