@@ -1,0 +1,105 @@
+"""PICOS as a back end: a way to reach any solver that PICOS has."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from importlib import metadata, util
+from typing import Any
+
+import sdpjordan as sj
+
+# Left to itself PICOS allows a million, and a stalled interior-point method uses them all.
+_MAX_ITERATIONS = 200
+
+_CVXOPT_OPTIONS_LOCK = threading.Lock()
+
+
+class PicosBackend:
+    """Solves through PICOS, with the PICOS solver of the given name.
+
+    `solver_options` are PICOS options, and may name the solver too. The default is CVXOPT, or QICS
+    when there is a time limit, which PICOS cannot impose on CVXOPT.
+    """
+
+    name = "picos"
+    cones: frozenset[type[sj.Cone]] = frozenset({sj.Free, sj.Nonnegative, sj.SecondOrder, sj.PSD})
+    needs_full_rank = True
+
+    def __init__(self, solver: str | None = None) -> None:
+        self.solver = solver
+
+    def unavailable(self) -> str | None:
+        return None if util.find_spec("picos") else "it is not installed (pip install picos)."
+
+    def version(self) -> str:
+        return metadata.version("picos")
+
+    def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
+        from sdpjordan_picos_backend.export import to_picos
+
+        default = "cvxopt" if options.time_limit is None else "qics"
+        solver = options.solver_options.get("solver") or self.solver or default
+        _require(solver)
+        settings = _settings(solver, options)
+        form = to_picos(problem)
+        form.model.options = settings
+        try:
+            with _cvxopt_options_kept() if solver in ("cvxopt", "smcp") else nullcontext():
+                solution = form.model.solve()
+        except Exception as error:
+            # Each solver behind PICOS has exceptions of its own.
+            message = f"{solver}: {type(error).__name__}: {error}"
+            return sj.Solution(sj.Status.FAILED, message=message)
+        return form.read(solution)
+
+
+def _require(solver: str) -> None:
+    import picos
+
+    # The plug-in is a PICOS solver too, but would hand the problem straight back.
+    known = {
+        name: kind for name, kind in picos.solvers.all_solvers().items() if name != "sdpjordan"
+    }
+    if solver not in known:
+        raise sj.InputError(f"The PICOS solver must be one of {', '.join(known)}, not {solver!r}.")
+    if not known[solver].available():
+        raise sj.UnavailableError(f"PICOS cannot use {solver} here; see picos.available_solvers().")
+
+
+def _settings(solver: str, options: sj.Options) -> Any:
+    import picos
+
+    settings = picos.Options(
+        verbosity=1 if options.verbose else -1,
+        rel_prim_fsb_tol=options.tolerance,
+        rel_dual_fsb_tol=options.tolerance,
+        rel_ipm_opt_tol=options.tolerance,
+        abs_ipm_opt_tol=options.tolerance,
+        max_iterations=_MAX_ITERATIONS,
+    )
+    if options.time_limit is not None:
+        # PICOS counts whole seconds; QICS can be told the fraction.
+        settings.timelimit = math.ceil(options.time_limit)
+        settings.qics_params = {"max_time": options.time_limit}
+    for key, value in options.solver_options.items():
+        try:
+            settings[key] = value
+        except (LookupError, TypeError, ValueError) as error:
+            raise sj.InputError(f"PICOS does not take {key}={value!r}: {error}") from None
+    settings.update(solver=solver, primals=None, duals=None, apply_solution=False)
+    return settings
+
+
+@contextmanager
+def _cvxopt_options_kept() -> Iterator[None]:
+    """PICOS clears and refills CVXOPT's global options, so such solves take turns and tidy up."""
+    from cvxopt import solvers
+
+    with _CVXOPT_OPTIONS_LOCK:
+        saved = dict(solvers.options)
+        try:
+            yield
+        finally:
+            solvers.options.clear()
+            solvers.options.update(saved)
