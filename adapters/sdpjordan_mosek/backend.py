@@ -1,0 +1,91 @@
+"""MOSEK as a back end."""
+
+import sys
+from importlib import metadata, util
+from typing import Any
+
+import sdpjordan as sj
+from sdpjordan_mosek import licence
+
+# The interior-point method has one set of tolerances for conic problems and one for linear ones.
+CONIC_TOLERANCES = ("intpnt_co_tol_pfeas", "intpnt_co_tol_dfeas", "intpnt_co_tol_rel_gap")
+LINEAR_TOLERANCES = ("intpnt_tol_pfeas", "intpnt_tol_dfeas", "intpnt_tol_rel_gap")
+
+# Assumed, not measured: typical figures for a compiled interior-point method on a desktop.
+_START_SECONDS = 5e-3
+_ITERATIONS = 15
+_FLOPS_PER_SECOND = 2e10
+_PRODUCTS_PER_BLOCK = 30
+
+
+class MosekBackend:
+    """MOSEK's Optimizer API. Give `env` if the licence was set on a `mosek.Env` of your own."""
+
+    name = "mosek"
+    cones: frozenset[type[sj.Cone]] = frozenset(
+        {sj.Free, sj.Nonnegative, sj.SecondOrder, sj.RotatedSecondOrder, sj.PSD}
+    )
+
+    def __init__(self, env: Any = None) -> None:
+        self.env = env
+
+    def unavailable(self) -> str | None:
+        if not util.find_spec("mosek"):
+            return "it is not installed (pip install mosek)."
+        return licence.default_refusal() if self.env is None else licence.refusal(self.env)
+
+    def version(self) -> str:
+        return metadata.version("mosek")
+
+    def estimate(self, shape: "sj.Shape") -> "sj.Estimate":
+        """The textbook cost of a Schur-complement method. Its constants are not measured.
+
+        An iteration factors the Schur complement. For each matrix block of order n it also takes a
+        few dense products, and for each row that meets the block either two more or, when the
+        data are sparse, a sum over pairs of entries.
+        """
+        flops, entries = shape.factor_flops, shape.factor_entries
+        for cone, copies, rows, nonzeros in shape.blocks:
+            entries += nonzeros + _PRODUCTS_PER_BLOCK * copies * cone.dimension
+            if isinstance(cone, sj.PSD):
+                product, each = 2.0 * cone.size**3, nonzeros / max(copies, 1)
+                schur = min(rows * (2 * product + each), 4 * each**2)
+                flops += copies * (_PRODUCTS_PER_BLOCK * product + schur)
+        seconds = _START_SECONDS + _ITERATIONS * (flops + 10 * entries) / _FLOPS_PER_SECOND
+        return sj.Estimate(seconds, 16.0 * entries)
+
+    def solve(self, problem: "sj.Problem", options: "sj.Options") -> "sj.Solution":
+        import mosek
+
+        from sdpjordan_mosek.export import to_mosek
+
+        try:
+            form = to_mosek(problem, self.env)
+            with form.task as task:
+                _configure(task, options)
+                return form.read(task.optimize())
+        except mosek.Error as error:
+            return sj.Solution(sj.Status.FAILED, message=str(error).strip())
+
+
+def _configure(task: Any, options: "sj.Options") -> None:
+    import mosek
+
+    if options.verbose:
+        task.set_Stream(mosek.streamtype.log, sys.stdout.write)
+    for name in CONIC_TOLERANCES + LINEAR_TOLERANCES:
+        # The gap of a linear problem has a lower limit, below which MOSEK raises.
+        task.putdouparam(mosek.dparam(name), max(options.tolerance, 1e-14))
+    if options.time_limit is not None:
+        task.putdouparam(mosek.dparam.optimizer_max_time, options.time_limit)
+    # Only the interior-point solution is read, so finding a basis would be wasted.
+    task.putintparam(mosek.iparam.intpnt_basis, mosek.basindtype.never)
+    for key, value in options.solver_options.items():
+        # A member of mosek.iparam, dparam or sparam prints as "iparam.name".
+        name = key if isinstance(key, str) else f"MSK_{str(key).replace('aram.', 'ar_').upper()}"
+        try:
+            task.putparam(name, str(int(value) if isinstance(value, int) else value))
+        except mosek.Error as error:
+            raise sj.InputError(
+                f"MOSEK does not take {key}={value!r}: {error.msg.strip()}"
+            ) from None
