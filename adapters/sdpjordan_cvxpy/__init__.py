@@ -1,1 +1,16 @@
-"""sdpjordan's adapter for cvxpy."""
+"""sdpjordan in CVXPY: `model.solve(solver=SDPJordan())`."""
+
+from importlib.util import find_spec as _find_spec
+
+import sdpjordan as _sj
+
+if not _find_spec("cvxpy"):
+    raise _sj.UnavailableError("CVXPY is not installed (pip install cvxpy).")
+
+from sdpjordan_cvxpy import complex_duals as _complex_duals
+from sdpjordan_cvxpy.rays import improving_ray
+from sdpjordan_cvxpy.solver import SDPJordan
+
+__all__ = ["SDPJordan", "improving_ray"]
+
+_complex_duals.install()

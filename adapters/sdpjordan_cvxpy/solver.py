@@ -1,0 +1,130 @@
+"""sdpjordan as a CVXPY solver."""
+
+import inspect
+import time
+from typing import Any, NamedTuple
+
+from cvxpy import settings
+from cvxpy.constraints import SOC, NonNeg, SvecPSD, Zero
+from cvxpy.error import SolverError
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.solver import expand_cones
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+from cvxpy.utilities.psd_utils import TriangleKind
+
+import sdpjordan as sj
+from sdpjordan_cvxpy.translation import Translation
+
+# CVXPY's inaccurate statuses mean nearly right, so an answer with larger errors is a failure.
+_NEARLY_RIGHT = 1e-3
+
+_STATUSES = {
+    sj.Status.OPTIMAL: settings.OPTIMAL,
+    sj.Status.PRIMAL_INFEASIBLE: settings.INFEASIBLE,
+    sj.Status.DUAL_INFEASIBLE: settings.UNBOUNDED,
+}
+
+
+class _Outcome(NamedTuple):
+    translation: Translation
+    result: sj.Result
+    seconds: float
+
+
+class SDPJordan(ConicSolver):
+    """The solver to pass to `model.solve`. The keywords are those of `sdpjordan.solve`.
+
+    All but `solver` may also be given to `model.solve`, and then override these.
+    """
+
+    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC, SvecPSD]  # noqa: RUF012
+    PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
+    PSD_SQRT2_SCALING: Any = True
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__()
+        self._keywords = _known(keywords)
+
+    def name(self) -> str:
+        return "SDPJORDAN"
+
+    def import_solver(self) -> None:
+        """Nothing can be missing once this module is imported."""
+
+    def cite(self, data: Any) -> str:
+        return (
+            "@article{permenter2020dimension,\n"
+            "  author = {Permenter, Frank and Parrilo, Pablo A.},\n"
+            "  title = {Dimension reduction for semidefinite programs via {J}ordan algebras},\n"
+            "  journal = {Mathematical Programming},\n"
+            "  year = {2020}\n"
+            "}"
+        )
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """Raises for a cone that we lack, since CVXPY's own refusal does not name it."""
+        supported = frozenset(self.SUPPORTED_CONSTRAINTS)
+        cones, _, _ = expand_cones(set(problem_form.cones()), supported)
+        if lacking := sorted(cone.__name__ for cone in cones - supported):
+            raise SolverError(
+                f"The solver {self.name()} cannot solve this problem: it takes linear, "
+                f"second-order and semidefinite constraints, not {' or '.join(lacking)}."
+            )
+        return super().can_solve(problem_form)
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, inverse_data = super().apply(problem)
+        return data | {settings.OFFSET: inverse_data[settings.OFFSET]}, inverse_data
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: Any = None,
+    ) -> _Outcome:
+        # CVXPY passes on this option of its own.
+        given = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
+        keywords = self._keywords | _known(given)
+        if verbose:
+            keywords["verbose"] = True
+        translation, start = Translation(data, data[settings.OFFSET]), time.perf_counter()
+        result = sj.solve(translation.problem, **keywords)
+        return _Outcome(translation, result, time.perf_counter() - start)
+
+    def invert(self, solution: _Outcome, inverse_data: Any) -> Solution:
+        translation, result, seconds = solution
+        status = _status(result)
+        extras = {settings.SOLVE_TIME: seconds, settings.EXTRA_STATS: result}
+        duals = {}
+        if result.y is not None and result.s is not None:
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            z = translation.dual(result.y, result.s)
+            duals = get_dual_values(z, extract_dual_value, constraints)
+        if result.x is None or result.objective is None:
+            return failure_solution(status, extras, duals)
+        primals = {inverse_data[self.VAR_ID]: translation.primal(result.x)}
+        return Solution(status, result.objective, primals, duals, extras)
+
+
+def _known(keywords: dict[str, Any]) -> dict[str, Any]:
+    _, *known = inspect.signature(sj.solve).parameters
+    if unknown := sorted(keywords.keys() - known):
+        raise sj.InputError(f"SDPJordan has no option {unknown[0]!r}; it has {', '.join(known)}.")
+    return keywords
+
+
+def _status(result: sj.Result) -> str:
+    """CVXPY's word for a result. It has none for an ending without usable values, and raises."""
+    if result.status in _STATUSES:
+        return _STATUSES[result.status]
+    has_point = result.objective is not None
+    if result.status == sj.Status.LIMIT_REACHED and has_point:
+        return settings.USER_LIMIT
+    if result.status == sj.Status.INACCURATE and max(result.errors, default=1) <= _NEARLY_RIGHT:
+        if has_point:
+            return settings.OPTIMAL_INACCURATE
+        return settings.INFEASIBLE_INACCURATE if result.x is None else settings.UNBOUNDED_INACCURATE
+    raise SolverError(" ".join([f"Solver 'SDPJORDAN' failed: {result!r}.", *result.notes]))
