@@ -5,18 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from sdpjordan.formats.sdpa.answers import (
+    MORE_DIGITS,
     Iterate,
     is_sdpa_result,
     read_csdp_solution,
     read_sdpa_result,
 )
+from sdpjordan.formats.sdpa.rounding import nearest_ray, unrounded
 from sdpjordan.formats.sdpa.writing import SDPA
 from sdpjordan.formats.solution_json import parse_solution, write_solution
 from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.formats.text import plain_text
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, largest, row_norms
-from sdpjordan.model.checks import check
+from sdpjordan.model.checks import check, complete
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Solution, Status
@@ -28,6 +30,7 @@ __all__ = ["read_solution", "write_solution"]
 _FOREIGN = 1e-2
 # A last iterate is passed on as a ray only if its errors are below this.
 _RAY = 1e-4
+_PROVEN = tolerances.SLACK * tolerances.DEFAULT
 
 
 def read_solution(path: FilePath, problem: Problem) -> Solution:
@@ -47,22 +50,40 @@ def read_solution(path: FilePath, problem: Problem) -> Solution:
         iterate = parse(text, SDPA.fit(problem)[0])
         converted = SDPA.converted(problem)
         solution = _interpret(converted.problem, iterate)
-        if solution.status not in CERTIFICATES and iterate.converged:
-            _require_related(converted.problem, solution)
-        return replace(converted.lift(solution), message=iterate.message)
+        if not converted.steps:
+            return solution
+        # y determines s, which then needs no way back through the change of cones.
+        return complete(problem, replace(converted.lift(solution), s=None))
 
 
 def _interpret(problem: Problem, iterate: Iterate) -> Solution:
     """Drop the padding, undo the change of sense, and choose the status."""
     n, m = len(problem.c), len(problem.b)
     x, y, s = iterate.x[:n], iterate.y[:m] * (1 if problem.maximize else -1), iterate.s[:n]
-    point = Solution(Status.OPTIMAL, x, y, s)
-    verdict = check(problem, point, tolerances.DEFAULT)
-    if verdict.solution.status is Status.OPTIMAL:
+    point = Solution(Status.OPTIMAL, x, y, s, iterate.message)
+    if _error(problem, point) <= _PROVEN:
         return point
-    rays = [Solution(Status.PRIMAL_INFEASIBLE, y=y), Solution(Status.DUAL_INFEASIBLE, x=x)]
-    errors = [check(problem, ray, tolerances.DEFAULT).worst for ray in rays]
-    return rays[int(np.argmin(errors))] if min(errors) < min(_RAY, verdict.worst) else point
+    rays = [
+        Solution(Status.PRIMAL_INFEASIBLE, y=y, message=iterate.message),
+        Solution(Status.DUAL_INFEASIBLE, x=x, message=iterate.message),
+    ]
+    if not iterate.feasible:
+        rays.append(replace(rays[-1], x=nearest_ray(problem, x)))
+    errors = [_error(problem, ray) for ray in rays]
+    if min(errors) <= _RAY:
+        return rays[int(np.argmin(errors))]
+    if iterate.feasible:
+        _require_related(problem, point)
+    if not iterate.rounded:
+        return point
+    message = f"{iterate.message} It printed few digits"
+    if iterate.feasible and (refined := unrounded(problem, x, y)):
+        return replace(refined, message=f"{message}, and Newton's method recovered the rest.")
+    return replace(point, message=f"{message}; for an accurate answer, {MORE_DIGITS}.")
+
+
+def _error(problem: Problem, solution: Solution) -> float:
+    return check(problem, solution, tolerances.DEFAULT).worst
 
 
 def _require_related(problem: Problem, solution: Solution) -> None:

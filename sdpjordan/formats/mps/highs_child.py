@@ -21,7 +21,7 @@ _COMPLAINT = re.compile(r"^(?:ERROR: +(.*)|WARNING: +(.*(?:ignored|same name).*)
 
 def parse(path: Path) -> dict[str, Any]:
     highs, log = highspy.Highs(), path.with_suffix(".log")
-    for option, value in (_OPTIONS | {"log_to_console": False, "log_file": str(log)}).items():
+    for option, value in dict(_OPTIONS, log_to_console=False, log_file=str(log)).items():
         highs.setOptionValue(option, value)
     status = highs.readModel(str(path))
     highs.setOptionValue("log_file", "")

@@ -16,18 +16,23 @@ MORE_DIGITS = "set xPrint, XPrint and YPrint to %+.16e in SDPA's parameter file"
 OTHER_PROBLEM = "it is truncated, or the solution of another problem"
 
 # With fewer decimals than this, rounding alone can fail the check at the default tolerance.
-_ENOUGH_DECIMALS = 8
+_ENOUGH_DECIMALS = re.compile(rb"\.\d{8}")
 _PHASE = re.compile(rb"phase\.value\s*=\s*(\w+)")
 
 
 class Iterate(NamedTuple):
-    """A solver's last point. `converged` is False if the file itself says that it is no optimum."""
+    """A solver's last point.
+
+    `feasible` is False if the file itself says that the point misses the equations, and `rounded`
+    is True if it was printed with too few digits.
+    """
 
     x: Floats
     y: Floats
     s: Floats
     message: str
-    converged: bool = True
+    feasible: bool = True
+    rounded: bool = False
 
 
 def is_sdpa_result(text: bytes) -> bool:
@@ -62,11 +67,15 @@ def read_sdpa_result(text: bytes, written: Problem) -> Iterate:
                 f"the matrix from line {matrix.first_line} on has {found} numbers where the "
                 f"problem needs {needed}, so {OTHER_PROBLEM}."
             )
-    message = f"SDPA ended in phase {phase[1].decode()}."
-    if not re.search(rb"\.\d{%d}" % _ENOUGH_DECIMALS, x.text[:1000]):
-        message += f" It printed too few digits for an accurate answer; {MORE_DIGITS}."
     primal, slack = (dense_matrices(matrix, blocks, 1).toarray()[0] for matrix in (x, s))
-    return Iterate(primal, multipliers, slack, message, converged=phase[1] == b"pdOPT")
+    return Iterate(
+        primal,
+        multipliers,
+        slack,
+        f"SDPA ended in phase {phase[1].decode()}.",
+        feasible=phase[1] in (b"pdOPT", b"pdFEAS"),
+        rounded=not all(_ENOUGH_DECIMALS.search(part.text) for part in (x, y, s)),
+    )
 
 
 def _multipliers(source: Passage, written: Problem) -> Floats:

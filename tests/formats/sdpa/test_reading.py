@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+from tests.formats.samples import (
+    DENSE_SDPA,
+    SDPA,
+    SDPA_PROBLEM,
+    assert_refused,
+    assert_same,
+    read_text,
+)
+
+SPELLINGS = {
+    "clean": SDPA,
+    "dense": DENSE_SDPA,
+    "dense without braces": DENSE_SDPA.translate(str.maketrans("{},", "   ")),
+    "dense upper triangle": DENSE_SDPA.replace("{0, 1}, {1, 0}", "{0, 1}, {0, 0}"),
+    "dense lower triangle": DENSE_SDPA.replace("{0, 1}, {1, 0}", "{0, 0}, {1, 0}"),
+    "tabs": SDPA.replace(" ", "\t"),
+    "commas": SDPA.replace(" ", ","),
+    "braces": SDPA.replace("2 -2", "(2, -2) = sizes").replace("0 1 1 2 1.0", "{0, 1, 1, 2, 1.0}"),
+    "blank lines": SDPA.replace("\n", "\n \n"),
+    "comments": SDPA.replace("\n", " * why\n* more\n"),
+    "Fortran": SDPA.replace("2.5", "0.25D+01").replace("0.5", "5d-1"),
+    "lower triangle": SDPA.replace("0 1 1 2", "0 1 2 1"),
+    "both triangles": SDPA + "0 1 2 1 1.0\n",
+    "wrapped header": SDPA.replace("1.0 2.5", "1.0\n2.5").replace("2 -2", "2\n-2"),
+    "no last line end": SDPA.rstrip(),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_spellings_give_the_same_problem(tmp_path, spelling):
+    assert_same(read_text(tmp_path, SPELLINGS[spelling]), SDPA_PROBLEM)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0 2 1 1 0.5", "0 1 2 1 3.0", "line 7 gives the entry of line 6 twice"),
+        ("0.5", "0,5", "line 7 has 6 numbers.*decimal commas"),
+        ("1.0 2.5", "1,0 2,5", "line 5 gives 4 objective.*decimal commas"),
+        ("1.0 2.5", "1.0", "line 5 gives 1 objective coefficients, but the header declares 2"),
+        ("1.0 2.5", "1.0 nan", "line 5 has 'nan'"),
+        ("0.5", "NaN", "line 7 has a NaN"),
+        ("0.5", "1e999", "line 7 has a NaN or infinite"),
+        ("0.5", "half", "line 7 has 'half'"),
+        ("0 1 1 2", "0 1 1 3", "line 6 has the column index 3.*1 to 2"),
+        ("0 1 1 2", "0 1 1.5 2", "line 6 has the row index 1.5"),
+        ("0 1 1 2", "0 3 1 2", "line 6 has the block number 3"),
+        ("0 1 1 2", "3 1 1 2", "line 6 has the matrix number 3"),
+        ("0 2 1 1", "0 2 1 2", "line 7 has an off-diagonal entry"),
+        ("2 -2", "2 0", "line 4 has a block size"),
+        ("2 2 2 2 1.0\n", "2 2 2", "line 11 has 3 numbers"),
+        ("2 2 2 2 1.0\n", "", "matrix 2 of 2.*truncated"),
+    ],
+)
+def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
+    assert_refused(tmp_path, SDPA.replace(old, new), message)
+
+
+def test_dense_faults_are_named(tmp_path):
+    assert_refused(tmp_path, DENSE_SDPA.replace("1}, {1", "1}, {2"), "line 5.*symmetric")
+    assert_refused(tmp_path, DENSE_SDPA[:-8], "16 numbers where the block sizes need 18")
+
+
+def test_a_sparse_file_with_the_length_of_a_dense_one_stays_sparse(tmp_path):
+    problem = read_text(tmp_path, "1\n1\n-5\n1\n0 1 1 1 3\n1 1 2 2 4\n", "misnamed.dat")
+    assert problem.c.tolist() == [3, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("entry", ["1 2 2+3j", "2 1 2-3j", "1 2 (2+3i)"])
+def test_complex_entries_are_hermitian(tmp_path, entry):
+    problem = read_text(tmp_path, f"1\n2\n2 -1\n1\n0 1 {entry}\n0 2 1 1 5\n1 1 1 1 1-0j\n")
+    matrix, scalar = problem.unpack(problem.c)
+    np.testing.assert_allclose(matrix, [[0, 2 + 3j], [2 - 3j, 0]])
+    assert problem.cones == (sj.HermitianPSD(2), sj.Nonnegative(1)) and scalar == 5
+
+
+def test_a_complex_diagonal_is_refused(tmp_path):
+    assert_refused(tmp_path, "1\n1\n2\n1\n1 1 1 1 1+2j\n", "line 5 has a complex diagonal")
+
+
+def test_integer_marks_need_relax(tmp_path):
+    text = SDPA + "*INTEGER\n*1\n"
+    assert_refused(tmp_path, text, "line 12 declares integer variables.*--relax")
+    assert_same(read_text(tmp_path, text, relax=True), SDPA_PROBLEM)
