@@ -38,7 +38,7 @@ class SDPJordan(ConicSolver):
     All but `solver` may also be given to `model.solve`, and then override these.
     """
 
-    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC, SvecPSD]  # noqa: RUF012
+    SUPPORTED_CONSTRAINTS: Any = [Zero, NonNeg, SOC, SvecPSD]  # noqa: RUF012
     PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
     PSD_SQRT2_SCALING: Any = True
 

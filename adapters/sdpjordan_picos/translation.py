@@ -108,16 +108,12 @@ class Translation:
         """The M and g with M v + g equal to the entries of the expressions, one after another."""
         triplets, constants, height = [], [np.zeros(0)], 0
         for expression in expressions:
-            # Asking for all of the model's variables would cost time for each absent one.
-            own = sorted(expression.variables, key=self._starts.__getitem__)
-            local = np.cumsum([0, *(variable.dim for variable in own)])
-            offsets = dict(zip(own, local, strict=False))
-            linear, constant = expression.sparse_matrix_form(offsets, dense_b=True)
-            shifts = np.array([self._starts[v] - offset for v, offset in offsets.items()], int)
-            rows, columns, values = (np.ravel(part) for part in (linear.I, linear.J, linear.V))
-            owners = np.searchsorted(local, columns, side="right") - 1
-            triplets.append((rows + height, columns + shifts[owners], values))
-            constants.append(np.ravel(constant))
+            # The public `sparse_matrix_form` copies every column for each expression, which costs
+            # more than the whole solve when each entry of a matrix has a constraint of its own.
+            for variable, linear in expression._linear_coefs.items():
+                rows, columns, values = _triplets(linear)
+                triplets.append((rows + height, columns + self._starts[variable], values))
+            constants.append(np.ravel(cvxopt.matrix(expression._constant_coef)))
             height += len(expression)
         return _assemble(triplets, (height, self._width)), np.concatenate(constants)
 
@@ -165,6 +161,13 @@ def _stacked_packing(members: Sequence[_Membership]) -> sp.csr_array:
         triplets.append((P.row + height, P.col + width, P.data))
         height, width = height + P.shape[0], width + P.shape[1]
     return _assemble(triplets, (height, width))
+
+
+def _triplets(matrix: Any) -> tuple[np.ndarray, ...]:
+    if isinstance(matrix, cvxopt.spmatrix):
+        return np.ravel(matrix.I), np.ravel(matrix.J), np.ravel(matrix.V)
+    dense = np.asarray(matrix)
+    return *np.nonzero(dense), dense[dense != 0]
 
 
 def _assemble(triplets: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> sp.csr_array:

@@ -2,6 +2,7 @@ import mosek
 import pytest
 
 import sdpjordan as sj
+from sdpjordan import conformance
 from sdpjordan.backends.cost import BlockShape
 from sdpjordan_mosek import MosekBackend
 from tests.adapters.modelling import problem_over_every_cone, run_python
@@ -17,6 +18,11 @@ except sj.UnavailableError as error:
     print(error)
 print("imported" if sys.modules.get("mosek") else "untouched")
 """
+
+
+@pytest.mark.parametrize("name", conformance.CHECKS)
+def test_conformance(optimizer, name):
+    conformance.check("mosek", name)
 
 
 def test_options_reach_the_task(optimizer, monkeypatch):

@@ -2,10 +2,17 @@ import cvxopt.solvers
 import pytest
 
 import sdpjordan as sj
+from sdpjordan import conformance
 from sdpjordan_picos import PicosBackend
 from tests.adapters.modelling import problem_over_every_cone, run_python
 
 PROBLEM = sj.convert(problem_over_every_cone("optimal", False), PicosBackend.cones).problem
+
+
+@pytest.mark.parametrize("solver", [None, "qics"])
+@pytest.mark.parametrize("name", conformance.CHECKS)
+def test_conformance(name, solver):
+    conformance.check(PicosBackend(solver), name)
 
 
 def test_the_picos_solver_can_be_chosen():
