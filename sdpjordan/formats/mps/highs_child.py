@@ -17,6 +17,7 @@ _OPTIONS: dict[str, Any] = {
 }
 # HiGHS reads on past an undefined name or a repeated entry, and only logs what it left out.
 _COMPLAINT = re.compile(r"^(?:ERROR: +(.*)|WARNING: +(.*(?:ignored|same name).*))", re.MULTILINE)
+_TINY = re.compile(r"^WARNING:.* \|value\|.*ignored.*", re.MULTILINE)
 
 
 def parse(path: Path) -> dict[str, Any]:
@@ -25,7 +26,9 @@ def parse(path: Path) -> dict[str, Any]:
         highs.setOptionValue(option, value)
     status = highs.readModel(str(path))
     highs.setOptionValue("log_file", "")
-    complaint = _COMPLAINT.search(log.read_text(errors="replace").replace(str(path), "the file"))
+    report = log.read_text(errors="replace").replace(str(path), "the file")
+    report, tiny = _TINY.subn("", report)
+    complaint = _COMPLAINT.search(report)
     if complaint or status == highspy.HighsStatus.kError:
         reason = (complaint[1] or complaint[2]) if complaint else "it cannot be parsed"
         reason = " ".join(reason.removesuffix(": ignored").split())
@@ -35,6 +38,7 @@ def parse(path: Path) -> dict[str, Any]:
     lp = highs.getLp()
     return {
         "cost": np.array(lp.col_cost_, dtype=float),
+        "dropped": bool(tiny),
         "offset": lp.offset_,
         "maximize": lp.sense_ == highspy.ObjSense.kMaximize,
         "columns": np.array([lp.col_lower_, lp.col_upper_], dtype=float),

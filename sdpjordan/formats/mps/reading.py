@@ -5,6 +5,7 @@ A column whose lower bound is 0 is nonnegative itself, and needs no slack for th
 """
 
 import re
+import warnings
 from itertools import groupby
 from typing import Any
 
@@ -45,6 +46,8 @@ def read_mps(text: bytes, *, relax: bool) -> Problem:
     model = _PARSER.run(text)
     if (model["kinds"] != "kContinuous").any() and not relax:
         raise integers_refused("it")
+    if model["dropped"]:
+        warnings.warn("HiGHS read the coefficients of 1e-12 or less as zero.", stacklevel=4)
     return _conic_form(model)
 
 

@@ -37,6 +37,7 @@ def read_sdpa(text: bytes, *, relax: bool, named_dense: bool = False) -> Problem
     dtype, kind = (complex, HermitianPSD) if b"j" in body.text else (float, PSD)
     cones: list[Cone] = [kind(n) if n > 0 else Nonnegative(-n) for n in sizes.tolist()]
     blocks = BlockTable.of(cones)
+    require_size(blocks.dimension, len(c), "its header")  # Again, now with any imaginary parts.
     if _is_dense(body, blocks, len(c) + 1, named_dense):
         data = dense_matrices(body, blocks, len(c) + 1, dtype)
     else:

@@ -58,6 +58,7 @@ class SedumiCones:
         sizes = np.concatenate([vectors + gains, s]).astype(np.int64).tolist()
         cones = [kind(size) for kind, size in zip(kinds, sizes, strict=True)]
         self.blocks = BlockTable.of(cones)
+        require_size(self.blocks.dimension, 0, "K")  # Again, now with the imaginary parts.
         self.cones = [cone for cone in cones if cone.size]
 
         ranks = np.argsort(np.argsort(homes, kind="stable")) - starts_of(gains)[homes]

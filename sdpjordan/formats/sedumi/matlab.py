@@ -27,7 +27,7 @@ _MATRIX, _COMPRESSED = 14, 15
 _STRUCT, _CHARACTERS, _SPARSE, _NUMERIC, _OPAQUE = 2, 4, 5, range(6, 16), 17
 _IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
 
-# Enough of a variable to hold its name, and the most that zlib can inflate its input.
+# Enough of a compressed variable to hold its tag, and the most that zlib can inflate its input.
 _PREVIEW = 1024
 _MAX_INFLATION = 1032
 

@@ -24,12 +24,14 @@ def test_spellings_give_the_same_problem(tmp_path, old, new):
         ("MAX\nVAR\n2 2\nL- 1\nL= 1\nCON\n1 1\nF 1\nOBJACOORD\n2\n0 1\n1 -1\nBCOORD\n1\n0 -9", 0),
         # x - 3 ≤ 0.
         (
-            "MAX\nVAR\n1 1\nF 1\nCON\n1 1\nL- 1\nOBJACOORD\n1\n0 1\nACOORD\n1\n0 0 1\nBCOORD\n1\n0 -3",
+            "MAX\nVAR\n1 1\nF 1\nCON\n1 1\nL- 1\nOBJACOORD\n1\n0 1\n"
+            "ACOORD\n1\n0 0 1\nBCOORD\n1\n0 -3",
             3,
         ),
         # 2·x·1 ≥ 4².
         (
-            "MIN\nVAR\n1 1\nF 1\nCON\n3 1\nQR 3\nOBJACOORD\n1\n0 1\nACOORD\n1\n0 0 1\nBCOORD\n2\n1 1\n2 4",
+            "MIN\nVAR\n1 1\nF 1\nCON\n3 1\nQR 3\nOBJACOORD\n1\n0 1\n"
+            "ACOORD\n1\n0 0 1\nBCOORD\n2\n1 1\n2 4",
             8,
         ),
         # [[x, 0, 3/√2], [0, 1, 0], [3/√2, 0, 1]] ⪰ 0, packed by the columns of the lower triangle.

@@ -38,6 +38,12 @@ def test_what_highs_would_pass_over_is_refused(tmp_path, old, new, message):
     assert_refused(tmp_path, MPS.replace(old, new), message)
 
 
+def test_a_dropped_coefficient_is_announced(tmp_path):
+    with pytest.warns(UserWarning, match="1e-12 or less"):
+        problem = read_text(tmp_path, MPS.replace("\nRHS", "\n    W  SUM  1e-15\nRHS"))
+    assert_same(problem, read_text(tmp_path, MPS))
+
+
 def test_a_missing_package_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     with pytest.raises(sj.UnavailableError, match="pip install highspy"):
