@@ -1,5 +1,6 @@
 """Clarabel as a back end."""
 
+import time
 from importlib import metadata, util
 from typing import Any
 
@@ -9,6 +10,10 @@ from sdpjordan_clarabel.running import run
 
 # Clarabel divides its residuals by the size of the iterate as well as by that of the data.
 _FEASIBILITY_MARGIN = 1e-2
+
+# An equation's pivot is the regularisation alone, and at the default of 1e-8 the factor's entries
+# can grow by 1e16. A solve that breaks down is repeated with this.
+_FIRMER_REGULARISATION = 1e-7
 
 # The cost model.
 _ITERATIONS = 15
@@ -60,34 +65,40 @@ class ClarabelBackend:
         )
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
-        import clarabel
-
         from sdpjordan_clarabel.translation import to_clarabel
 
-        form = to_clarabel(problem)
+        started, form = time.monotonic(), to_clarabel(problem)
         settings = _settings(options, decomposition_pays(problem.cones, form.A, form.b))
         try:
-            solver = clarabel.DefaultSolver(*form.arguments, settings)
-        except Exception as error:
-            if options.solver_options:
-                raise sj.InputError(f"Clarabel refuses its solver_options: {error}") from error
-            return sj.Solution(sj.Status.FAILED, message=str(error))
+            found = self._run(_set_up(form.arguments, settings))
+            if str(found.status) == "NumericalError" and _may_regularise(problem, options):
+                settings.static_regularization_constant = _FIRMER_REGULARISATION
+                settings.time_limit = max(settings.time_limit - (time.monotonic() - started), 0.0)
+                found = self._run(_set_up(form.arguments, settings))
         except BaseException as error:
-            return _after_panic(error)
-        try:
-            return form.read(self._run(solver))
-        except BaseException as error:
-            return _after_panic(error)
+            # The class of a Rust panic cannot be imported.
+            if type(error).__name__ != "PanicException":
+                raise
+            return sj.Solution(sj.Status.FAILED, message=f"Clarabel panicked: {error}")
+        return form.read(found)
 
     def _run(self, solver: Any) -> Any:
         return run(solver)
 
 
-def _after_panic(error: BaseException) -> sj.Solution:
-    """A failure for a Rust panic, whose class cannot be imported. Anything else is raised again."""
-    if type(error).__name__ != "PanicException":
-        raise error
-    return sj.Solution(sj.Status.FAILED, message=f"Clarabel panicked: {error}")
+def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
+    import clarabel
+
+    try:
+        return clarabel.DefaultSolver(*arguments, settings)
+    except Exception as error:
+        # The data are well formed, so only a setting can be at fault.
+        raise sj.InputError(f"Clarabel refuses its solver_options: {error}") from error
+
+
+def _may_regularise(problem: sj.Problem, options: sj.Options) -> bool:
+    has_equations = sj.Free in map(type, problem.cones)
+    return has_equations and "static_regularization_constant" not in options.solver_options
 
 
 def _settings(options: sj.Options, decompose: bool) -> Any:

@@ -6,6 +6,9 @@ import sdpjordan as sj
 
 _OPTIONS = ("abstol", "feastol", "kktsolver", "maxiters", "refinement", "reltol", "show_progress")
 
+# Asked for more, CVXOPT steps on past its best iterate, and it returns only the last.
+_FINEST = 1e-9
+
 # The cost model.
 _ITERATIONS = 20
 _START_SECONDS = 0.005
@@ -57,14 +60,16 @@ class CvxoptBackend:
 
         for key in options.solver_options.keys() - _OPTIONS:
             raise sj.InputError(f"CVXOPT has no option {key!r}; it has {', '.join(_OPTIONS)}.")
+        form = CvxoptForm(problem)
         settings = {
-            **dict.fromkeys(("abstol", "reltol", "feastol"), options.tolerance),
+            **dict.fromkeys(("abstol", "reltol", "feastol"), max(options.tolerance, _FINEST)),
             "maxiters": 100,
             "refinement": 1,
             "show_progress": bool(options.verbose),
             **options.solver_options,
         }
-        form = CvxoptForm(problem)
+        if "abstol" not in options.solver_options:
+            settings["abstol"] /= max(form.objective_unit, 1.0)
         kkt = KktSolver(form, options.solver_options.get("kktsolver"), options.time_limit)
         data = form.c, form.G, form.h, form.dims, form.A, form.b
         try:

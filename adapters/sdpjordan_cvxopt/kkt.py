@@ -12,9 +12,9 @@ from sdpjordan_cvxopt.translation import CvxoptForm
 _METHODS = ("chol", "chol2", "qr", "ldl", "ldl2")
 
 # CVXOPT refines each solve once, which about squares its relative residual. Above the second
-# figure nothing is left to refine, and further steps would only ruin a good iterate.
+# figure that is not enough, and further steps would only ruin a good iterate.
 _ACCURATE = 1e-5
-_USELESS = 0.5
+_USELESS = 0.02
 
 
 class KktSolver:
@@ -53,7 +53,10 @@ class KktSolver:
         self._factor = getattr(misc, f"kkt_{method}")(form.G, form.dims, form.A)
 
     def _factorise(self, scaling: dict[str, Any]) -> tuple[Any, float]:
-        """A solver for the system, and its residual for (-c, b, h), which every step solves for."""
+        """A solver for the system, and its residual for (-c, b, h), which every step solves for.
+
+        The residual is relative, since the form scales its data to length 1.
+        """
         form, dims = self._form, self._form.dims
         try:
             solve = self._factor(scaling)
@@ -69,7 +72,4 @@ class KktSolver:
         misc.scale(primal, scaling, trans="T")
         blas.axpy(form.h, primal)
         misc.sgemv(form.G, v, primal, dims, beta=-1.0)
-        return solve, max(
-            blas.nrm2(dual) / max(1.0, blas.nrm2(form.c)),
-            misc.snrm2(primal, dims) / max(1.0, misc.snrm2(form.h, dims)),
-        )
+        return solve, max(blas.nrm2(dual), misc.snrm2(primal, dims))

@@ -32,8 +32,13 @@ class CvxoptForm:
         entries = (A.data / self._weights[A.indices], self._places[A.indices], A.indptr)
         stacked = sp.csc_array(entries, shape=(height, len(problem.b)), copy=True)
         sides = np.zeros(height)
-        sides[self._places] = problem.c / self._weights
-        self.c = cvxopt.matrix(-problem.b)
+        # CVXOPT's tests for a ray, and for data below 1, are relative only on data of length 1.
+        self._x_unit, self._y_unit = (
+            float(np.linalg.norm(v)) or 1.0 for v in (problem.b, problem.c)
+        )
+        self.objective_unit = self._x_unit * self._y_unit
+        sides[self._places] = problem.c / self._weights / self._y_unit
+        self.c = cvxopt.matrix(-problem.b / self._x_unit)
         self.A, self.b = _matrix(stacked[:split]), cvxopt.matrix(sides[:split], (split, 1))
         self.G = _matrix(stacked[split:])
         self.h = cvxopt.matrix(sides[split:], (height - split, 1))
@@ -41,9 +46,9 @@ class CvxoptForm:
     def read(self, answer: dict[str, Any], stopped: bool) -> sj.Solution:
         """The result of `conelp` as a solution of the problem. `stopped` says a limit ended it."""
         word = answer["status"]
-        y = None if answer["x"] is None else np.ravel(answer["x"])
-        x = self._gather(answer["y"], answer["z"])
-        s = self._gather(np.zeros(len(self.b)), answer["s"])
+        y = None if answer["x"] is None else self._y_unit * np.ravel(answer["x"])
+        x = self._gather(answer["y"], answer["z"], self._x_unit)
+        s = self._gather(np.zeros(len(self.b)), answer["s"], self._y_unit)
         unfinished = sj.Status.LIMIT_REACHED if stopped else sj.Status.INACCURATE
         claims = {
             "optimal": sj.Status.OPTIMAL,
@@ -52,10 +57,11 @@ class CvxoptForm:
         }
         return sj.Solution(claims.get(word, unfinished), x, y, s, word)
 
-    def _gather(self, free: Any, conic: Any) -> np.ndarray | None:
+    def _gather(self, free: Any, conic: Any, unit: float) -> np.ndarray | None:
         if conic is None:
             return None
-        return np.concatenate([np.ravel(free), np.ravel(conic)])[self._places] * self._weights
+        stacked = np.concatenate([np.ravel(free), np.ravel(conic)])
+        return unit * stacked[self._places] * self._weights
 
 
 def _storage(cones: tuple[sj.Cone, ...]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 """Certificates of infeasibility, which SDPA only suspects, as optima of auxiliary problems.
 
-Each problem has one more variable t ≥ 0, and e is the identity of the cone.
+Each problem has one more variable t ≥ 0, and e is the identity of the cone. The data are of size 1.
 """
 
 from collections.abc import Callable
@@ -30,7 +30,7 @@ def farkas_ray(problem: sj.Problem, solve: Solver, tolerance: float) -> sj.Solut
 
 def improving_ray(problem: sj.Problem, solve: Solver, tolerance: float) -> sj.Solution | None:
     """Minimise c·x subject to A x = 0 and e·x + t = 1. If that is negative, x is a ray."""
-    c = problem.c / (np.abs(problem.c).max() or 1.0)
+    c = problem.c
     A = sp.block_array([[problem.A, None], [_identity(problem)[None], np.ones((1, 1))]])
     b = np.append(np.zeros(len(problem.b)), 1.0)
     found = solve(sj.Problem(np.append(c, 0.0), A, b, [*problem.cones, sj.Nonnegative(1)]))

@@ -4,6 +4,7 @@ import os
 import subprocess
 import time
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,12 +16,19 @@ from sdpjordan_sdpa.certificates import farkas_ray, improving_ray
 from sdpjordan_sdpa.process import CrashError, Run, run
 
 # SDPA starts from lambdaStar times the identity, and suspects infeasibility when no solution lies
-# within a few times that. These give its first value from the size of the data, and its second.
+# within a few times that. These are its first value, and the factor for a second run.
 _START = 100.0
 _RESTART = 1e4
 
+# SDPA gives up at an absolute gap of about 1e-6, so b and c reach it with this size.
+_SIZE = 100.0
+
+# A run that takes this many steps has failed. Only a lower limit is the caller's wish to stop.
+_ITERATIONS = 100
+
 # An iterate with a relative gap and residual below this was on its way to an optimum.
 _CLOSE = 1e-3
+_SUSPICIONS = ("pdINF", "pINF_dFEAS", "pFEAS_dINF", "pUNBD", "dUNBD")
 
 # The extension reads all of these, though they only shape output that is not asked for.
 _FIXED = {
@@ -33,55 +41,63 @@ _FIXED = {
 
 def solve(problem: sj.Problem, options: sj.Options) -> sj.Solution:
     deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
+    # SDPA's start, its test for infeasibility and its residuals all suppose data of size 1.
+    x_unit = float(np.abs(problem.b / sp.linalg.norm(problem.A, axis=1)).max()) or 1.0
+    y_unit = float(np.abs(problem.c).max()) or 1.0
+    scaled = sj.Problem(problem.c / y_unit, problem.A, problem.b / x_unit, problem.cones)
+    settings = _settings(options)
     try:
-        return _solve(problem, options, deadline)
+        found = _solve(scaled, settings, options.tolerance, deadline)
     except subprocess.TimeoutExpired:
         return sj.Solution(sj.Status.LIMIT_REACHED, message="stopped at the time limit")
     except (CrashError, OSError) as error:
         return sj.Solution(sj.Status.FAILED, message=str(error))
+    x = None if found.x is None else x_unit * found.x
+    return replace(found, x=x, y=None if found.y is None else y_unit * found.y)
 
 
-def _solve(problem: sj.Problem, options: sj.Options, deadline: float | None) -> sj.Solution:
+def _solve(
+    problem: sj.Problem, settings: dict[str, Any], tolerance: float, deadline: float | None
+) -> sj.Solution:
     def attempt(given: sj.Problem, growth: float = 1.0) -> Run:
-        settings = _settings(given, options)
-        return run(given, settings | {"lambdaStar": growth * settings["lambdaStar"]}, deadline)
+        magnified = sj.Problem(_SIZE * given.c, given.A, _SIZE * given.b, given.cones)
+        lengths = {"lambdaStar": growth * _SIZE, "epsilonDash": _SIZE}
+        changes = {key: factor * settings[key] for key, factor in lengths.items()}
+        found = run(magnified, settings | changes, deadline)
+        return found._replace(x=found.x / _SIZE, y=found.y / _SIZE)
 
     found = attempt(problem)
-    capped = found.iterations >= options.solver_options.get("maxIteration", np.inf)
-    if not capped and not _is_close(problem, found):
+    capped = found.iterations >= settings["maxIteration"] and settings["maxIteration"] < _ITERATIONS
+    if not capped and (found.phase in _SUSPICIONS or _distance(problem, found) > _CLOSE):
         searches = [farkas_ray, improving_ray]
         if found.phase in ("pINF_dFEAS", "dUNBD", "dFEAS"):
             # SDPA's primal is our dual.
             searches.reverse()
         for search in searches:
-            if ray := search(problem, attempt, options.tolerance):
+            if ray := search(problem, attempt, tolerance):
                 return replace(ray, message=f"{found.phase}, with a ray from a second solve")
-        found = attempt(problem, _RESTART)
+        found = min(attempt(problem, _RESTART), found, key=partial(_distance, problem))
     unfinished = sj.Status.LIMIT_REACHED if capped else sj.Status.INACCURATE
     status = sj.Status.OPTIMAL if found.phase == "pdOPT" else unfinished
     return sj.Solution(status, found.x, found.y, message=found.phase)
 
 
-def _is_close(problem: sj.Problem, found: Run) -> bool:
-    if found.phase in ("pdOPT", "pdFEAS"):
-        return bool(np.isfinite(found.x).all())
+def _distance(problem: sj.Problem, found: Run) -> float:
+    """The larger of an iterate's relative gap and its residual."""
     with np.errstate(all="ignore"):
         primal, dual = problem.c @ found.x, problem.b @ found.y
-        residual = np.abs(problem.A @ found.x - problem.b).max() / (1 + np.abs(problem.b).max())
         gap = abs(primal - dual) / (1 + abs(primal) + abs(dual))
-    return "INF" not in found.phase.removesuffix("INFO") and gap < _CLOSE and residual < _CLOSE
+        distance = np.abs(problem.A @ found.x - problem.b).max(initial=gap)
+    return float(distance) if np.isfinite(distance) else np.inf
 
 
-def _settings(problem: sj.Problem, options: sj.Options) -> dict[str, Any]:
-    size = max(
-        1.0, np.abs(problem.c).max(), np.abs(problem.b / sp.linalg.norm(problem.A, axis=1)).max()
-    )
+def _settings(options: sj.Options) -> dict[str, Any]:
     threads = os.environ.get("OMP_NUM_THREADS", "")
     settings: dict[str, Any] = {
-        "maxIteration": 100,
+        "maxIteration": _ITERATIONS,
         "epsilonStar": float(options.tolerance),
         "epsilonDash": float(options.tolerance),
-        "lambdaStar": _START * float(size),
+        "lambdaStar": _START,
         "omegaStar": 2.0,
         "lowerBound": -1e30,
         "upperBound": 1e30,
