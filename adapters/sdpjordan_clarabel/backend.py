@@ -21,6 +21,8 @@ _START_SECONDS = 0.001
 _SECONDS_PER_FLOP = 1e-10
 _SECONDS_PER_ENTRY = 4e-8
 _SECONDS_PER_BLOCK = 2e-5
+_TANGLED_FLOPS = 2
+_DENSE_DEGREE = 15
 _BYTES_PER_ENTRY = 110
 _BYTES_PER_FILL = 24
 _BYTES_PER_COORDINATE = 600
@@ -57,6 +59,8 @@ class ClarabelBackend:
                 flops += copies * (size**3 / 3 + size**2 * rows + size * rows**2)
             else:
                 flops += nonzeros**2 / (copies * size)
+        tangled = _tangled(shape, coordinates)
+        flops, fill = flops + _TANGLED_FLOPS * tangled**3, fill + tangled**2
         step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * (entries + fill)
         memory = _BYTES_PER_ENTRY * entries + _BYTES_PER_FILL * fill
         return sj.Estimate(
@@ -84,6 +88,20 @@ class ClarabelBackend:
 
     def _run(self, solver: Any) -> Any:
         return run(solver)
+
+
+def _tangled(shape: sj.Shape, order: int) -> int:
+    """The order of the part of Clarabel's matrix that fills in completely.
+
+    Its ordering leaves lines with many entries in place, the rows before the coordinates. Dense
+    rows then link all the dense coordinates, whichever blocks they belong to.
+    """
+    limit, dense = _DENSE_DEGREE * order**0.5, 0
+    for cone, copies, _, nonzeros in shape.blocks:
+        count = copies * cone.dimension
+        degree = nonzeros / count + cone.dimension * isinstance(cone, sj.PSD)
+        dense += count if degree > limit and nonzeros > limit * shape.rows else 0
+    return dense and dense + shape.rows
 
 
 def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
