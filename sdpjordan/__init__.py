@@ -7,6 +7,7 @@ if _TYPE_CHECKING:
     from sdpjordan.backends.cost import Estimate, Shape
     from sdpjordan.backends.protocol import Backend, Options
     from sdpjordan.formats.files import read, write
+    from sdpjordan.formats.maps import load_map, save_map
     from sdpjordan.model.cones import (
         PSD,
         Cone,
@@ -32,6 +33,7 @@ _HOMES = {
     "backends.cost": ("Estimate", "Shape"),
     "backends.protocol": ("Backend", "Options"),
     "formats.files": ("read", "write"),
+    "formats.maps": ("load_map", "save_map"),
     "model.cones": (
         "Cone",
         "Free",
@@ -76,8 +78,10 @@ __all__ = [
     "TooLargeError",
     "UnavailableError",
     "convert",
+    "load_map",
     "read",
     "reduce",
+    "save_map",
     "smat",
     "solve",
     "svec",

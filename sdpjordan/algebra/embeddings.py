@@ -1,16 +1,17 @@
 """Each cone as a slice of another, for solvers and files that lack it.
 
-An embedding E has orthogonal columns, and E s lies in the target exactly when s lies in the dual
+An embedding E is injective, and E s lies in the target exactly when s lies in the dual
 of the source. Then Eᵀ maps the target onto the source, so x = Eᵀ x̃ is a change of variables.
 """
 
+import math
 from collections.abc import Callable, Iterator, Set
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model.arrays import Sparse, assemble
+from sdpjordan.model.arrays import Sparse, assemble, scale_columns
 from sdpjordan.model.cones import (
     MATRIX_CONES,
     PSD,
@@ -26,10 +27,11 @@ from sdpjordan.model.vectorization import SQRT2, position, triangle
 
 
 class Embedding(NamedTuple):
-    """The target cones and the matrix E, which is None when the cone stays as it is."""
+    """The target cones, the matrix E, and the transpose of a left inverse of E."""
 
     cones: tuple[Cone, ...]
-    matrix: Sparse | None = None
+    matrix: Sparse
+    inverse: Sparse
 
 
 class _Move(NamedTuple):
@@ -45,12 +47,28 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
 
     With `smallest`, a cone that is accepted still becomes a simpler one that equals it.
     """
-    if cone.size == 0:
-        return Embedding(())
+    matrix = inverse = _identity(cone.dimension)
+    cones = (cone,) if cone.size else ()
+    for move in _best_route(cone, accepted, smallest) if cones else []:
+        # Each move has orthogonal columns, though a product of moves need not.
+        step = sp.kron(_identity(len(cones)), move.matrix(), format="csr")
+        matrix = step @ matrix
+        inverse = scale_columns(step, 1 / step.power(2).sum(axis=0)) @ inverse
+        cones = (move.target,) * (len(cones) * move.copies)
+    return Embedding(cones, matrix, inverse)
+
+
+def target_of(cone: Cone, accepted: Set[type[Cone]], smallest: bool) -> tuple[Cone, int]:
+    """The cone that `embed_cone` would choose, and how many copies of it."""
+    route = _best_route(cone, accepted, smallest)
+    return (route[-1].target, math.prod(move.copies for move in route)) if route else (cone, 1)
+
+
+def _best_route(cone: Cone, accepted: Set[type[Cone]], smallest: bool) -> list[_Move]:
     if smallest and (simpler := _simpler(cone)) and type(simpler.target) in accepted:
-        return _follow([simpler])
+        return [simpler]
     if (route := _route(cone, accepted, frozenset())) is not None:
-        return _follow(route) if route else Embedding((cone,))
+        return route
     names = ", ".join(sorted(kind.__name__ for kind in accepted))
     raise InputError(f"The cone {cone} cannot be written over the cone types {names or '(none)'}.")
 
@@ -68,14 +86,6 @@ def _route(cone: Cone, accepted: Set[type[Cone]], seen: frozenset[type]) -> list
     return min(routes, key=lambda route: (route[-1].target.dimension, len(route)), default=None)
 
 
-def _follow(route: list[_Move]) -> Embedding:
-    matrix, copies = route[0].matrix(), route[0].copies
-    for move in route[1:]:
-        matrix = sp.kron(sp.eye_array(copies), move.matrix(), format="csr") @ matrix
-        copies *= move.copies
-    return Embedding((route[-1].target,) * copies, matrix)
-
-
 def _moves(cone: Cone) -> Iterator[_Move]:
     size = cone.size
     if simpler := _simpler(cone):
@@ -89,8 +99,8 @@ def _moves(cone: Cone) -> Iterator[_Move]:
         yield _Move(SecondOrder(size), lambda: _rotation(size))
     elif isinstance(cone, SecondOrder) and size > 2:
         yield _Move(RotatedSecondOrder(size), lambda: _rotation(size))
-        if rank_two := MATRIX_CONES.get(size - 2):
-            yield _Move(rank_two(2), lambda: _rank_two(size).T.tocsr())
+        if kind := MATRIX_CONES.get(size - 2):
+            yield _Move(kind(2), lambda: rank_two_matrix(size).T.tocsr())
         yield _Move(PSD(size), lambda: _arrow(size))
     elif isinstance(cone, MatrixCone):
         if cone.degree > 1:
@@ -108,7 +118,7 @@ def _simpler(cone: Cone) -> _Move | None:
     if cone == SecondOrder(2):
         return _Move(Nonnegative(2), lambda: _rotation(2))
     if isinstance(cone, MatrixCone) and cone.size == 2:
-        return _Move(SecondOrder(cone.dimension), lambda: _rank_two(cone.dimension))
+        return _Move(SecondOrder(cone.dimension), lambda: rank_two_matrix(cone.dimension))
     return None
 
 
@@ -122,7 +132,7 @@ def _rotation(size: int) -> Sparse:
     return sp.block_diag([sp.csr_array(corner), _identity(size - 2)], format="csr")
 
 
-def _rank_two(size: int) -> Sparse:
+def rank_two_matrix(size: int) -> Sparse:
     """From a matrix of order 2, stored as (u, w, v), to a second-order cone."""
     return _rotation(size)[:, np.r_[0, 2:size, 1]]
 

@@ -1,9 +1,20 @@
 """The outline of a problem, from which a solver's time and memory are estimated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from sdpjordan.model.cones import Cone
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.algebra.embeddings import target_of
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.model.arrays import Ints
+from sdpjordan.model.budget import DENSE_FLOP
+from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
+from sdpjordan.model.fill import gram_fill
+from sdpjordan.model.problem import Problem, layout_of
+
+_ITERATIONS = 20
 
 
 class Estimate(NamedTuple):
@@ -35,3 +46,53 @@ class Shape:
     rows: int
     factor_flops: float
     factor_entries: float
+
+
+def shape_of(problem: Problem) -> Shape:
+    layout, A = layout_of(problem), problem.A
+    opens_block = np.zeros(layout.dimension, dtype=bool)
+    opens_block[layout.free] = opens_block[layout.scalars] = True
+    for blocks in layout.blocks:
+        opens_block[blocks.starts] = True
+    block_of = np.cumsum(opens_block, dtype=A.indices.dtype) - 1
+    count = int(opens_block.sum())
+    meets = sp.csr_array(
+        (np.ones(A.nnz), block_of[A.indices], A.indptr.copy()), (A.shape[0], count)
+    )
+    meets.sum_duplicates()
+    rows, nonzeros = (
+        np.bincount(meets.indices, None, count),
+        np.bincount(meets.indices, meets.data, count),
+    )
+
+    def batch(cone: Cone, copies: int, starts: Ints) -> BlockShape:
+        members = block_of[starts]
+        spread = float(np.sqrt(np.mean(rows[members] ** 2.0)))
+        return BlockShape(cone, copies, spread, float(nonzeros[members].sum()))
+
+    merged = [(Free, layout.free), (Nonnegative, layout.scalars)]
+    batches = [batch(kind(len(starts)), 1, starts) for kind, starts in merged if len(starts)]
+    batches += [batch(blocks.cone, len(blocks), blocks.starts) for blocks in layout.blocks]
+    return Shape(tuple(batches), A.shape[0], *gram_fill(meets))
+
+
+def estimate(backend: Backend, shape: Shape) -> Estimate:
+    """What the back end expects of the problem, once it is written over the back end's cones."""
+    blocks = []
+    for block in shape.blocks:
+        cone, copies = target_of(block.cone, backend.cones, smallest=True)
+        # An embedding in a larger cone writes each entry about twice.
+        growth = 2 if cone.dimension * copies > block.cone.dimension else 1
+        blocks.append(BlockShape(cone, block.copies * copies, block.rows, growth * block.nonzeros))
+    model = getattr(backend, "estimate", _interior_point)
+    return Estimate(*model(replace(shape, blocks=tuple(blocks))))
+
+
+def _interior_point(shape: Shape) -> Estimate:
+    """A plain interior-point method, for a back end that offers no estimate of its own."""
+    flops = shape.factor_flops
+    for block in shape.blocks:
+        order = block.cone.size * block.cone.degree if isinstance(block.cone, MatrixCone) else 1
+        flops += 100.0 * block.copies * order**3 + 100 * block.copies * block.cone.dimension
+        flops += 10 * block.nonzeros * (block.rows + order**2)
+    return Estimate(0.01 + _ITERATIONS * flops * 2 * DENSE_FLOP, 0.0)

@@ -19,7 +19,7 @@ from sdpjordan.model.vectorization import (
     SQRT2,
     entry_weights,
     pack_parts,
-    triangle,
+    position,
     units,
     unpack_parts,
 )
@@ -72,13 +72,24 @@ class SpinBlocks(Blocks):
         weights[: 2 * self.rotated] = 1.0
         return weights
 
+    def unpack(self, entries: Floats) -> Floats:
+        """Each block as a row (t, w), with eigenvalues t ± |w|."""
+        rows = self.gather(entries)
+        return _mix_first_two(rows, 0.5) if self.rotated else rows
+
+    def pack(self, rows: Floats) -> Floats:
+        """The entries of rows (t, w)."""
+        return _mix_first_two(rows, 1.0) if self.rotated else rows
+
     def smallest(self, x: Floats) -> Floats:
         """t - |w| for each block of the coordinates x."""
-        rows = self.gather(x)
-        if not self.rotated:
-            return rows[:, 0] - np.linalg.norm(rows[:, 1:], axis=1)
-        u, v, rest = rows[:, 0], rows[:, 1], np.linalg.norm(rows[:, 2:], axis=1)
-        return (u + v) / SQRT2 - np.hypot((u - v) / SQRT2, rest)
+        rows = _mix_first_two(self.gather(x), 1 / SQRT2) if self.rotated else self.gather(x)
+        return rows[:, 0] - np.linalg.norm(rows[:, 1:], axis=1)
+
+
+def _mix_first_two(rows: Floats, factor: float) -> Floats:
+    u, v = factor * rows[..., :1], factor * rows[..., 1:2]
+    return np.concatenate([u + v, u - v, rows[..., 2:]], axis=-1)
 
 
 class MatrixBlocks(Blocks):
@@ -91,7 +102,7 @@ class MatrixBlocks(Blocks):
         """The order of the real matrix that stands for a block."""
         return self.cone.size * self.cone.degree
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """Coordinate over entry."""
         return entry_weights(self.cone.size, self.cone.degree)
@@ -99,14 +110,21 @@ class MatrixBlocks(Blocks):
     @cached_property
     def _table(self) -> Ints:
         """The coordinate behind each entry of a real block."""
-        return symmetric_table(self.cone.size)
+        index = np.arange(self.cone.size)
+        first = position(0, index)
+        return np.maximum(first[:, None] + index, index[:, None] + first)
 
     def unpack(self, entries: Floats) -> Floats:
         """The stack of real symmetric matrices with these unscaled entries."""
-        rows = self.gather(entries)
-        if self.cone.degree == 1:
+        return self.matrices(self.gather(entries))
+
+    def matrices(self, rows: Floats) -> Floats:
+        """The real matrices for rows of entries. An entry q acts as left multiplication by q."""
+        size, degree = self.cone.size, self.cone.degree
+        if degree == 1:
             return np.take(rows, self._table, axis=1, mode="clip")
-        return real_matrices(rows, self.cone)
+        cells = np.tensordot(unpack_parts(rows, size, degree), units(degree), axes=1)
+        return cells.swapaxes(2, 3).reshape(-1, self.order, self.order)
 
     def pack(self, matrices: Floats) -> Floats:
         """The unscaled entries, one row per block, of a stack of symmetric matrices."""
@@ -116,27 +134,7 @@ class MatrixBlocks(Blocks):
                 return matrices[0][np.tri(size, dtype=bool)][None]
             return matrices[:, np.tri(size, dtype=bool)]
         cells = matrices.reshape(-1, size, degree, size, degree)
-        return pack_parts(np.einsum("biajc,kac->bijk", cells, units(degree)) / degree)
-
-
-def symmetric_table(order: int) -> Ints:
-    """The coordinate of each entry (i, j) of a real block, in either triangle."""
-    index = np.arange(order)
-    lower = (index * (index + 1) // 2)[:, None] + index
-    return np.maximum(lower, index[:, None] + index * (index + 1) // 2)
-
-
-def real_matrices(rows: Floats, cone: MatrixCone) -> Floats:
-    """The real matrices for rows of unscaled entries: entry q becomes left multiplication by q."""
-    order = cone.size * cone.degree
-    parts = unpack_parts(rows, cone.size, cone.degree)
-    return np.einsum("bijk,kac->biajc", parts, units(cone.degree)).reshape(-1, order, order)
-
-
-def real_positions(cone: MatrixCone) -> tuple[Ints, Ints]:
-    """For each coordinate, a row and column of the real matrix that hold its entry."""
-    row, column, part = triangle(cone.size, cone.degree)
-    return row * cone.degree + part, column * cone.degree
+        return pack_parts(np.tensordot(cells, units(degree), axes=([2, 4], [1, 2])) / degree)
 
 
 class Layout:

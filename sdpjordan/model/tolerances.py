@@ -18,6 +18,10 @@ EQUAL = 1e-8
 # A sum that is this small beside its terms has cancelled, and is dropped from sparse data.
 CANCELLED = 1e-11
 
+# The right side of an empty row, or the cost of an unused free variable, is noise below this.
+# The presolve also holds the certificates that it finds itself to this.
+NEGLIGIBLE = 1e-9
+
 # A unit row that comes this close to the span of the others depends on them.
 DEPENDENT = 1e-8
 
@@ -47,3 +51,9 @@ CERTIFIED = 2e-8
 
 # A residual below this may be a slightly turned basis rather than a missing generator.
 POLISHABLE = 1e-3
+
+# Polishing is not worth its time below this.
+POLISHED = 1e-9
+
+# Matrices that should be orthogonal units of a field, and are this far off, are something else.
+MISSHAPEN = 1e-2

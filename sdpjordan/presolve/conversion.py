@@ -7,7 +7,7 @@ from itertools import chain as concatenate
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.embeddings import embed_cone
+from sdpjordan.algebra.embeddings import embed_cone, target_of
 from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, starts_of
 from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative
 from sdpjordan.model.errors import InputError
@@ -20,23 +20,20 @@ from sdpjordan.presolve.step import Chain, Step
 
 @dataclass(frozen=True, eq=False)
 class ConeChange(Step):
-    """x = Eᵀ x̃ and s̃ = E s, where E has orthogonal columns."""
+    """x = Eᵀ x̃ and s̃ = E s, for E = `embedding`. Then s = `inverse`ᵀ s̃."""
 
     embedding: Sparse
+    inverse: Sparse
     old_conic: Ints
     new_conic: Ints
 
     def lift(self, solution: Solution) -> Solution:
-        E = self.embedding
-        x = None if solution.x is None else solution.x @ E
-        s = None if solution.s is None else solution.s @ E / E.power(2).sum(axis=0)
+        x = None if solution.x is None else solution.x @ self.embedding
+        s = None if solution.s is None else solution.s @ self.inverse
         return replace(solution, x=x, s=s)
 
     def embed(self, z: Floats) -> Floats:
         return (z @ self.embedding[self.new_conic])[self.old_conic]
-
-    def adjoint(self, x: Floats) -> Floats:
-        return (self.embedding[:, self.old_conic] @ x)[self.new_conic]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,27 +70,31 @@ def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False
     """Replace each cone that is empty or not accepted, in place. Either sense is kept."""
     problem, layout = chain.problem, layout_of(chain.problem)
     distinct = [problem.cones[members[0]] for members in layout.members]
-    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
-    if all(embedding.cones == (cone,) for cone, embedding in embeddings.items()):
+    if all(cone.size and target_of(cone, accepted, smallest) == (cone, 1) for cone in distinct):
         return chain
-    widths = np.zeros(len(problem.cones), dtype=int)
-    for cone, members in zip(distinct, layout.members, strict=True):
-        widths[members] = sum(target.dimension for target in embeddings[cone].cones)
-    starts, triplets = starts_of(widths), []
-    for cone, members in zip(distinct, layout.members, strict=True):
-        matrix = embeddings[cone].matrix
-        block = sp.coo_array(sp.eye_array(cone.dimension) if matrix is None else matrix)
-        rows, columns = starts[members, None] + block.row, layout.starts[members, None] + block.col
-        triplets.append((rows, columns, block.data))
-    E = assemble(triplets, (int(widths.sum()), layout.dimension))
+    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
+    E = _block_diagonal(layout, [embedding.matrix for embedding in embeddings.values()])
+    inverse = _block_diagonal(layout, [embedding.inverse for embedding in embeddings.values()])
     cones = tuple(concatenate.from_iterable(embeddings[cone].cones for cone in problem.cones))
     if smallest:
         cones = _merge_orthants(cones)
     A = (problem.A @ E.T).tocsr()
     A.sort_indices()
     converted = derive(problem, c=E @ problem.c, A=A, cones=cones)
-    new_layout: Layout = layout_of(converted)
-    return chain.then(converted, ConeChange(E, layout.conic, new_layout.conic))
+    return chain.then(converted, ConeChange(E, inverse, layout.conic, layout_of(converted).conic))
+
+
+def _block_diagonal(layout: Layout, blocks: list[Sparse]) -> Sparse:
+    """The matrix with one block per cone, given one per batch of equal cones."""
+    heights = np.zeros(len(layout.cones), dtype=int)
+    for members, block in zip(layout.members, blocks, strict=True):
+        heights[members] = block.shape[0]
+    tops = starts_of(heights)
+    triplets = [
+        (tops[members, None] + block.row, layout.starts[members, None] + block.col, block.data)
+        for members, block in zip(layout.members, map(sp.coo_array, blocks), strict=True)
+    ]
+    return assemble(triplets, (int(heights.sum()), layout.dimension))
 
 
 def _merge_orthants(cones: tuple[Cone, ...]) -> tuple[Cone, ...]:

@@ -11,6 +11,8 @@ from sdpjordan.presolve.step import Chain, Step
 class Negation(Step):
     """Negating the objective keeps x and s, and negates y."""
 
+    cosmetic = True
+
     def lift(self, solution: Solution) -> Solution:
         return solution if solution.y is None else replace(solution, y=-solution.y)
 

@@ -1,7 +1,7 @@
 """What every presolve step offers, and the chain that undoes steps in reverse."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.checks import complete
@@ -16,16 +16,15 @@ class Step:
     the shapes of `checks.complete`, and leave it in the same shape or, if it swaps sides, its dual.
     """
 
+    #: Whether the step only relabels the problem, so that a solver meets the same difficulties.
+    cosmetic: ClassVar[bool] = False
+
     def lift(self, solution: Solution) -> Solution:
         raise NotImplementedError
 
     def embed(self, z: Floats) -> Floats:
         """The linear map from the new cones to the old. Free coordinates are left out of both."""
         return z
-
-    def adjoint(self, x: Floats) -> Floats:
-        """The adjoint of `embed`."""
-        return x
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,10 @@ class Chain:
 
     problem: Problem
     steps: tuple[Step, ...] = ()
+
+    @property
+    def changes_problem(self) -> bool:
+        return not all(step.cosmetic for step in self.steps)
 
     def then(self, problem: Problem, step: Step) -> Self:
         return replace(self, problem=problem, steps=(*self.steps, step))

@@ -1,0 +1,57 @@
+"""How much work the presolve may do.
+
+Work is charged in modelled seconds, not clock time, so that the same seed makes the same choices
+on a busy machine. Only the caller's time limit reads the clock.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+from sdpjordan.model.layout import Layout
+
+# Rough speeds of one desktop core or two. Only their ratios to the solvers' estimates matter.
+DENSE_FLOP = 1.5e-11
+SPARSE_FLOP = 1e-9
+SWEEP = 1e-8
+CALL = 1e-4
+
+
+class AbandonedError(Exception):
+    """A search gave up. The message completes the sentence "The subspace was not used: …"."""
+
+
+class OutOfBudgetError(AbandonedError):
+    """A search would cost more than it could save, or pass the time limit."""
+
+
+@dataclass
+class Budget:
+    """The modelled seconds that may be spent and have been, and a deadline on the clock."""
+
+    allowed: float = math.inf
+    deadline: float = math.inf
+    spent: float = 0.0
+
+    def affords(self, seconds: float) -> bool:
+        return self.spent + seconds <= self.allowed
+
+    def charge(self, seconds: float) -> None:
+        """Pay for work that is about to be done, or raise `OutOfBudgetError`."""
+        if time.monotonic() > self.deadline:
+            raise OutOfBudgetError("the time limit was reached")
+        if not self.affords(seconds):
+            raise OutOfBudgetError("finding it would cost more than it is likely to save")
+        self.spent += seconds
+
+
+def product_seconds(layout: Layout) -> float:
+    """The cost of one Jordan product."""
+    flops = sum(2.0 * len(blocks) * blocks.order**3 for blocks in layout.matrices)
+    return flops * DENSE_FLOP + layout.dimension * 2 * SWEEP + (1 + len(layout.blocks)) * CALL
+
+
+def eigen_seconds(layout: Layout) -> float:
+    """The cost of one spectral decomposition."""
+    entries = sum(len(blocks) * blocks.order**2 for blocks in layout.matrices)
+    return 2 * product_seconds(layout) + entries * 8 * SWEEP

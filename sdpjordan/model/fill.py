@@ -1,0 +1,39 @@
+"""The cost of a sparse Cholesky factorisation, estimated without forming the matrix."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from sdpjordan.model.arrays import Sparse, reduce_rows
+
+
+class Fill(NamedTuple):
+    flops: float
+    entries: float
+
+
+def gram_fill(pattern: Sparse) -> Fill:
+    """The work and size of the factor of P Pᵀ, from its envelope in reverse Cuthill–McKee order.
+
+    Good orderings do better, by a small factor on meshes and not at all on dense or random data.
+    """
+    rows, columns = pattern.shape
+    if pattern.nnz == 0:
+        return Fill(float(rows), float(rows))
+    if np.bincount(pattern.indices).max() > 0.7 * rows:
+        return Fill(rows**3 / 3, rows**2 / 2)
+    # A few long rows would make all others look close. Every ordering puts them last.
+    lengths = np.diff(pattern.indptr)
+    short = pattern[lengths <= max(10 * lengths.mean(), np.sqrt(columns))]
+    count = short.shape[0]
+    graph = sp.block_array([[None, short], [short.T, None]], format="csr")
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
+    ordered = short[order[order < count]]
+    by_column = ordered.T.tocsr()
+    first_row = reduce_rows(np.minimum, by_column, by_column.indices)
+    reach = reduce_rows(np.minimum, ordered, first_row[ordered.indices])
+    widths = np.where(np.diff(ordered.indptr) > 0, np.arange(count) - reach, 0) + 1 + rows - count
+    flops = float(widths @ widths) + (rows - count) ** 3 / 3
+    return Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))

@@ -1,0 +1,174 @@
+"""Choosing the subspace, form, side and back end that should finish soonest.
+
+Every candidate problem is priced by every back end's own estimate. The searches run in tiers,
+cheapest first, and may spend only a share of the best price so far.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpjordan.backends.cost import Estimate, estimate, shape_of
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.model import memory
+from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.errors import InputError, TooLargeError
+from sdpjordan.model.problem import layout_of
+from sdpjordan.presolve.decision import decide, is_decided
+from sdpjordan.presolve.duality import dualize
+from sdpjordan.presolve.elimination import eliminate
+from sdpjordan.presolve.fallback import build, reformulations, why_not
+from sdpjordan.presolve.reformulation import ContradictionError, Found, Reformulator
+from sdpjordan.presolve.sides import Sides
+from sdpjordan.presolve.step import Chain
+
+# A tier that may find nothing gets this share of the best price, and this many seconds besides.
+_SEARCH_SHARE = 0.05
+_SEARCH_SECONDS = 0.02
+# Work on structure that has been seen gets this share of what the structure should save.
+_BUILD_SHARE = 0.5
+# Estimates are rough, so a changed problem must promise to be this much faster than the plain one.
+_MARGIN = 0.85
+# A subspace with this share of the dimensions, or more, is not worth decomposing.
+_NO_GAIN = 0.97
+# The price put on a problem that fits no solver, for the sake of the searches' budgets.
+_UNSOLVABLE_SECONDS = 1e5
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A candidate problem, a back end for it, and what that is expected to take."""
+
+    chain: Chain
+    backend: Backend
+    cost: Estimate
+    fits: bool
+    handicap: float = 1.0
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """Plans that fit come first, then those with an estimate of their own, then the quickest."""
+        guessed = not hasattr(self.backend, "estimate")
+        return not self.fits, guessed, self.cost.seconds * self.handicap
+
+
+def price(chain: Chain, backends: Sequence[Backend], handicap: float = 1.0) -> list[Plan]:
+    """The plans for one candidate, the best first."""
+    shape, plans, refusal = shape_of(chain.problem), [], None
+    for backend in backends:
+        try:
+            cost = estimate(backend, shape)
+        except InputError as error:
+            refusal = InputError(f"The solver '{backend.name}' cannot be used. {error}")
+            continue
+        plans.append(Plan(chain, backend, cost, memory.fits(cost.bytes), handicap))
+    if refusal and not plans:
+        raise refusal
+    return sorted(plans, key=lambda plan: plan.rank)
+
+
+class Chooser:
+    """Collects plans for one problem. What it decides, and why, is appended to `notes`."""
+
+    def __init__(
+        self,
+        backends: Sequence[Backend],
+        rng: np.random.Generator,
+        notes: list[str],
+        deadline: float = math.inf,
+    ) -> None:
+        self.backends, self.rng, self.notes = backends, rng, notes
+        self.budget = Budget(deadline=deadline)
+        self._plans: list[Plan] = []
+
+    def plans(self, sides: Sides, subspace: str, form: str) -> list[Plan]:
+        """All plans, the best first. A named subspace is used whether or not it pays."""
+        forms = ("decomposed", "projected") if form == "auto" else (form,)
+        if subspace == "auto":
+            self._add(sides.natural, handicap=_MARGIN)
+            if not is_decided(sides.natural):
+                self._search(sides, forms)
+        else:
+            for chain in reformulations(sides, subspace, forms, self.rng, self.budget, self.notes):
+                self._add(chain)
+        if form == "auto" and subspace != "none":
+            self._try_dual_side()
+        return sorted(self._plans, key=lambda plan: plan.rank)
+
+    def _add(self, chain: Chain, handicap: float = 1.0) -> None:
+        if is_decided(chain):
+            self._plans = [Plan(chain, self.backends[0], Estimate(0.0, 0.0), True)]
+        else:
+            self._plans += price(chain, self.backends, handicap)
+
+    @property
+    def _best(self) -> Plan:
+        return min(self._plans, key=lambda plan: plan.rank)
+
+    def _allow(self, share: float, seconds: float = 0.0) -> None:
+        """Let the next piece of work spend a share of the best price."""
+        best = self._best.cost.seconds if self._best.fits else _UNSOLVABLE_SECONDS
+        self.budget.allowed = self.budget.spent + share * best + seconds
+
+    def _search(self, sides: Sides, forms: tuple[str, ...]) -> None:
+        self._allow(_SEARCH_SHARE, _SEARCH_SECONDS)
+        tier = "signed"
+        try:
+            chain = sides.without_free_variables(self.rng, self.budget)
+            if is_decided(chain):
+                return self._add(chain)
+            reformulator = Reformulator(chain, self.rng, self.budget)
+            self._search_combinatorial(reformulator, forms)
+            tier = "opt"
+            self._search_numerical(reformulator, forms)
+        except ContradictionError as error:
+            self._add(decide(chain, error.certificate))
+        except (AbandonedError, TooLargeError) as error:
+            self.notes.append(why_not(tier, error))
+        return None
+
+    def _search_combinatorial(self, reformulator: Reformulator, forms: tuple[str, ...]) -> None:
+        left = reformulator.partition("signed").dimension / max(reformulator.layout.dimension, 1)
+        if left >= _NO_GAIN:
+            return
+        self._allow(_BUILD_SHARE * (1 - left), _SEARCH_SECONDS)
+        self._add_forms(reformulator, reformulator.combinatorial("signed"), forms)
+        # Where the change of basis made the rows dense, the sparsity alone may be the better deal.
+        if self._best.chain.problem.A.nnz >= reformulator.problem.A.nnz and reformulator.has_zeros:
+            self._allow(_SEARCH_SHARE)
+            with suppress(AbandonedError, TooLargeError):
+                self._add_forms(reformulator, reformulator.combinatorial("coordinate"), forms[:1])
+        self._allow(_SEARCH_SHARE, _SEARCH_SECONDS / 4)
+
+    def _search_numerical(self, reformulator: Reformulator, forms: tuple[str, ...]) -> None:
+        def expect(left: float) -> None:
+            self._allow(_BUILD_SHARE * (1 - left) * (left < _NO_GAIN))
+
+        found = reformulator.optimal(expect)
+        if found.subspace.dimension < reformulator.partition("signed").dimension:
+            self._add_forms(reformulator, found, forms[:1])
+        elif found.subspace.dimension >= _NO_GAIN * reformulator.layout.dimension:
+            self.notes.append("There is no subspace small enough to be worth using.")
+
+    def _add_forms(self, reformulator: Reformulator, found: Found, forms: tuple[str, ...]) -> None:
+        self._add(build(reformulator, found, forms[:1])[0])
+        # The projected form keeps the original cones, so it wins only when it stays much sparser.
+        if len(forms) > 1 and self._plans[-1].chain.problem.A.nnz > 4 * reformulator.problem.A.nnz:
+            self._allow(_SEARCH_SHARE)
+            with suppress(AbandonedError, TooLargeError):
+                self._add(reformulator.projected(found))
+
+    def _try_dual_side(self) -> None:
+        """With more equations than half its dimension, a problem has fewer on its other side."""
+        chain = self._best.chain
+        rows, columns = chain.problem.A.shape
+        if is_decided(chain) or len(layout_of(chain.problem).free) or 2 * rows <= 1.1 * columns:
+            return
+        self._allow(_SEARCH_SHARE + _BUILD_SHARE * max(0.0, 1 - 3 * (columns - rows) / rows))
+        with suppress(AbandonedError, TooLargeError):
+            other = eliminate(dualize(chain), self.rng, self.budget, may_fill=True)
+            if not is_decided(other):
+                self._add(other, handicap=1 / _MARGIN)

@@ -1,0 +1,115 @@
+"""Solving equations for free variables, and substituting them out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.model import memory, tolerances
+from sdpjordan.model.arrays import Floats, Ints, Sparse, keep_entries, reduce_rows, row_indices
+from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.model.problem import derive, layout_of
+from sdpjordan.model.solution import CERTIFICATES, Solution
+from sdpjordan.presolve.pivots import Pivots, dense_pivots, sparse_pivots
+from sdpjordan.presolve.pruning import Pruning, drop_empty, with_free
+from sdpjordan.presolve.step import Chain, Step
+
+# Free columns this full are finished by a dense factorisation.
+_DENSE = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Substitution(Step):
+    """x[columns] = x0 - X·(the other x), and y[rows] = y0 - Y·(the other y). Rays omit x0, y0."""
+
+    rest: Pruning
+    rows: Ints
+    columns: Ints
+    x0: Floats
+    X: Sparse
+    y0: Floats
+    Y: Sparse
+
+    def lift(self, solution: Solution) -> Solution:
+        lifted, affine = self.rest.lift(solution), solution.status not in CERTIFICATES
+        if lifted.x is not None:
+            lifted.x[self.columns] = affine * self.x0 - self.X @ solution.x
+        if lifted.y is not None:
+            lifted.y[self.rows] = affine * self.y0 - self.Y @ solution.y
+        return lifted
+
+
+def eliminate(chain: Chain, rng: np.random.Generator, budget: Budget, may_fill: bool) -> Chain:
+    """Substitute out the free variables: all of them, or only those that add no nonzeros."""
+    while len(free := layout_of((chain := drop_empty(chain)).problem).free):
+        A = chain.problem.A
+        budget.charge(15 * A.nnz * SWEEP + 25 * CALL)
+        pivots = sparse_pivots(A, free, rng, may_fill)
+        if pivots is None:
+            break
+        if may_fill and 4 * len(pivots.rows) < len(free) and _is_dense(A[:, free]):
+            pivots = dense_pivots(A, free, budget)
+        chain = _substitute(chain, pivots, budget)
+        # A long tail of tiny rounds would cost more than the few variables that it removes.
+        if not may_fill and 50 * len(pivots.rows) < len(free):
+            return drop_empty(chain)
+    return chain
+
+
+def _is_dense(block: Sparse) -> bool:
+    return block.nnz > _DENSE * np.count_nonzero(np.diff(block.indptr)) * block.shape[1]
+
+
+def _substitute(chain: Chain, pivots: Pivots, budget: Budget) -> Chain:
+    problem, layout = chain.problem, layout_of(chain.problem)
+    A, b, c = problem.A, problem.b, problem.c
+    free = np.setdiff1d(layout.free, pivots.columns, assume_unique=True)
+    rows, columns = np.delete(np.arange(len(b)), pivots.rows), np.concatenate([free, layout.conic])
+    others = A[rows]
+    coupling = others[:, pivots.columns]
+    X = _multiply(pivots.inverse, A[pivots.rows][:, columns], budget)
+    Y = _multiply(coupling, pivots.inverse, budget).T.tocsr()
+    x0, y0 = pivots.inverse @ b[pivots.rows], c[pivots.columns] @ pivots.inverse
+    smaller = derive(
+        problem,
+        A=_difference(others[:, columns], coupling, X, budget),
+        b=_cancel(b[rows], coupling, x0),
+        c=_cancel(c[columns], X.T, c[pivots.columns]),
+        offset=problem.offset + float(c[pivots.columns] @ x0),
+        cones=with_free(problem, len(free)),
+    )
+    rest = Pruning(rows, columns, A.shape)
+    return chain.then(smaller, Substitution(rest, pivots.rows, pivots.columns, x0, X, y0, Y))
+
+
+def _multiply(left: Sparse, right: Sparse, budget: Budget) -> Sparse:
+    """The product, by dense arithmetic when that is faster."""
+    terms = float(np.diff(right.indptr)[left.indices].sum())
+    (rows, inner), columns = left.shape, right.shape[1]
+    entries = rows * columns + inner * (rows + columns)
+    dense_seconds = 2.0 * rows * inner * columns * DENSE_FLOP + 2 * entries * SWEEP
+    budget.charge(
+        min(dense_seconds, 3 * terms * SPARSE_FLOP) + min(terms, rows * columns) * 4 * SWEEP
+    )
+    memory.require(60 * min(terms, entries), "Eliminating the free variables")
+    if dense_seconds < 3 * terms * SPARSE_FLOP:
+        return sp.csr_array(left.toarray() @ right.toarray())
+    return left @ right
+
+
+def _difference(A: Sparse, left: Sparse, right: Sparse, budget: Budget) -> Sparse:
+    """A - left·right, without the entries that have cancelled."""
+    result = A - _multiply(left, right, budget)
+    result.sort_indices()
+    # The largest term that can have gone into each row.
+    terms = np.abs(left.data) * reduce_rows(np.maximum, right, np.abs(right.data))[left.indices]
+    floor = tolerances.CANCELLED / 100 * reduce_rows(np.maximum, left, terms)
+    return keep_entries(result, np.abs(result.data) > floor[row_indices(result)])
+
+
+def _cancel(vector: Floats, matrix: Sparse, factor: Floats) -> Floats:
+    """vector - matrix·factor, with exact zeros where the terms have cancelled."""
+    result = vector - matrix @ factor
+    return np.where(
+        np.abs(result) > tolerances.CANCELLED * (abs(matrix) @ np.abs(factor)), result, 0.0
+    )

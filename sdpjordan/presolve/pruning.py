@@ -1,0 +1,119 @@
+"""Dropping rows and free variables that say nothing, or finding that they prove something."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, Ints, largest, row_norms
+from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.checks import check, complete
+from sdpjordan.model.cones import Cone, Free
+from sdpjordan.model.problem import Problem, derive, layout_of
+from sdpjordan.model.solution import Solution, Status
+from sdpjordan.presolve.decision import decide
+from sdpjordan.presolve.step import Chain, Step
+from sdpjordan.subspaces.independence import independent_rows
+from sdpjordan.subspaces.rowspace import RowSpace
+
+
+@dataclass(frozen=True, eq=False)
+class Pruning(Step):
+    """Only `rows` and `columns` of a problem of the given shape were kept. The rest lift to 0."""
+
+    cosmetic = True
+
+    rows: Ints
+    columns: Ints
+    shape: tuple[int, int]
+
+    def lift(self, solution: Solution) -> Solution:
+        return replace(
+            solution,
+            x=_pad(solution.x, self.columns, self.shape[1]),
+            y=_pad(solution.y, self.rows, self.shape[0]),
+            s=_pad(solution.s, self.columns, self.shape[1]),
+        )
+
+
+def _pad(values: Floats | None, places: Ints, length: int) -> Floats | None:
+    if values is None:
+        return None
+    padded = np.zeros(length)
+    padded[places] = values
+    return padded
+
+
+def prune(chain: Chain, rows: Ints, free: Ints) -> Chain:
+    """Keep the given rows and free variables. The free variables move to the front."""
+    problem = chain.problem
+    columns = np.concatenate([free, layout_of(problem).conic])
+    same_columns = np.array_equal(columns, np.arange(len(problem.c)))
+    if same_columns and len(rows) == len(problem.b):
+        return chain
+    pruned = derive(problem, A=problem.A[rows], b=problem.b[rows])
+    if not same_columns:
+        cones = with_free(problem, len(free))
+        pruned = derive(pruned, A=pruned.A[:, columns], c=problem.c[columns], cones=cones)
+    return chain.then(pruned, Pruning(rows, columns, problem.A.shape))
+
+
+def with_free(problem: Problem, count: int) -> tuple[Cone, ...]:
+    """The problem's cones with `count` free variables, at the front, in place of its own."""
+    return (Free(count),) * (count > 0) + tuple(c for c in problem.cones if type(c) is not Free)
+
+
+def drop_empty(chain: Chain) -> Chain:
+    """Drop zero rows and unused free variables. One with a right side or a cost is a proof."""
+    problem = chain.problem
+    free, filled = layout_of(problem).free, np.diff(problem.A.indptr) > 0
+    used = (
+        np.bincount(problem.A.indices, minlength=len(problem.c))[free] > 0
+        if len(free)
+        else free > 0
+    )
+    if filled.all() and used.all():
+        return chain
+    y = np.where(filled, 0.0, problem.b)
+    if largest(y) > tolerances.NEGLIGIBLE * largest(problem.b / row_norms(problem.A)):
+        return decide(chain, complete(problem, Solution(Status.PRIMAL_INFEASIBLE, y=y)))
+    x = np.zeros(len(problem.c))
+    x[free[~used]] = -problem.c[free[~used]]
+    if largest(x) > tolerances.NEGLIGIBLE * largest(problem.c):
+        return decide(chain, complete(problem, Solution(Status.DUAL_INFEASIBLE, x=x)))
+    return prune(chain, np.flatnonzero(filled), free[used])
+
+
+def solve_equations(problem: Problem, rows: RowSpace) -> Floats | Solution:
+    """The shortest x with A x = b, or a certificate that there is none."""
+    x, residual = rows.least_norm(problem.b)
+    missed = largest(residual) / (largest(problem.b / row_norms(problem.A)) or 1.0)
+    if missed <= tolerances.EQUAL:
+        return x
+    claim = Solution(Status.PRIMAL_INFEASIBLE, y=rows.contradiction(residual))
+    certificate = check(problem, claim, tolerances.NEGLIGIBLE / tolerances.SLACK).solution
+    if certificate.status is Status.PRIMAL_INFEASIBLE:
+        return certificate
+    if missed <= tolerances.EQUAL * tolerances.SLACK:
+        return x
+    raise AbandonedError("the equations are too ill-conditioned to project on")
+
+
+def drop_dependent(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chain:
+    """Drop rows, and free variables, that others imply. A disagreement among them is a proof."""
+    problem = chain.problem
+    rows, free = independent_rows(problem.A, rng, budget), layout_of(problem).free
+    if len(rows) < len(problem.b):
+        found = solve_equations(problem, RowSpace(problem.A, budget))
+        if isinstance(found, Solution):
+            return decide(chain, found)
+    # The free variables' columns are the equations of the dual.
+    dual = derive(problem, A=problem.A[:, free].T.tocsr(), b=problem.c[free])
+    columns = independent_rows(dual.A, rng, budget)
+    if len(columns) < len(free):
+        dual = derive(dual, c=np.zeros(len(problem.b)), cones=[Free(len(problem.b))])
+        found = solve_equations(dual, RowSpace(dual.A, budget))
+        if isinstance(found, Solution) and found.y is not None:
+            ray = Solution(Status.DUAL_INFEASIBLE, x=_pad(-found.y, free, len(problem.c)))
+            return decide(chain, ray)
+    return prune(chain, rows, free[columns])

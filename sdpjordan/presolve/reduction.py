@@ -1,0 +1,125 @@
+"""A reduced problem, with the way back."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdpjordan.algebra.ideals import Ideal, ideals_of
+from sdpjordan.backends.protocol import Options
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats
+from sdpjordan.model.checks import check
+from sdpjordan.model.errors import InputError
+from sdpjordan.model.problem import Problem, as_vector, html_table, layout_of
+from sdpjordan.model.solution import Solution
+from sdpjordan.presolve.restriction import Restriction
+from sdpjordan.presolve.result import Result
+from sdpjordan.presolve.step import Chain
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reduction:
+    """A problem restricted to an admissible subspace. `reduce` makes one.
+
+    `notes` says in sentences what was chosen, and any subspace that had to give way.
+    """
+
+    original: Problem
+    _chain: Chain
+    notes: tuple[str, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        """The reduced problem. It has the original's optimal value, and may be its dual side."""
+        return self._chain.problem
+
+    @property
+    def subspace(self) -> str:
+        """The subspace that was really used."""
+        return self._restriction.subspace.name if self._restriction else "none"
+
+    @property
+    def form(self) -> str:
+        return "projected" if self._restriction and self._restriction.projected else "decomposed"
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the subspace. Free variables do not count."""
+        if self._restriction:
+            return self._restriction.subspace.dimension
+        return len(layout_of(self.original).conic)
+
+    @cached_property
+    def ideals(self) -> tuple[Ideal, ...]:
+        """The simple ideals of the subspace, by falling rank."""
+        if self._restriction:
+            return ideals_of(self._restriction.subspace.maps[-1].layout)
+        return ideals_of(layout_of(self.original))
+
+    def embed(self, z: ArrayLike) -> Floats:
+        """Psi: a point of the reduced cones as a point of the original ones, with free entries 0."""
+        x = as_vector(z, "z", len(self.problem.c))[layout_of(self.problem).conic]
+        for step in reversed(self._chain.steps):
+            x = step.embed(x)
+        return self._with_free_entries(x)
+
+    def project(self, x: ArrayLike) -> Floats:
+        """The orthogonal projection on the subspace, with free entries 0."""
+        conic = as_vector(x, "x", len(self.original.c))[layout_of(self.original).conic]
+        restriction = self._restriction
+        return self._with_free_entries(
+            restriction.subspace.project(conic) if restriction else conic
+        )
+
+    def lift(self, solution: Solution, tolerance: float = tolerances.DEFAULT) -> Result:
+        """A solution or certificate of `problem` as one of the original, checked on the original."""
+        if not isinstance(solution, Solution):
+            raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
+        tolerance = Options(tolerance).tolerance
+        start = time.perf_counter()
+        lifted = self._chain.lift(solution)
+        middle = time.perf_counter()
+        found, errors, objective = check(self.original, lifted, tolerance)
+        timings = {"lift": middle - start, "check": time.perf_counter() - middle}
+        notes = self.notes + ((found.message,) if found.message else ())
+        vectors = found.x, found.y, found.s
+        return Result(found.status, objective, *vectors, errors, None, timings, self, notes)
+
+    @cached_property
+    def _restriction(self) -> Restriction | None:
+        return next((step for step in self._chain.steps if isinstance(step, Restriction)), None)
+
+    def _with_free_entries(self, conic: Floats) -> Floats:
+        x = np.zeros(len(self.original.c))
+        x[layout_of(self.original).conic] = conic
+        return x
+
+    def _facts(self) -> dict[str, str]:
+        full = len(layout_of(self.original).conic)
+        return {
+            "subspace": self.subspace,
+            "dimension": f"{full:,} → {self.dimension:,}",
+            "equations": f"{len(self.original.b):,} → {len(self.problem.b):,}",
+            "ranks": describe_ranks(self.ideals),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Reduction: {'; '.join(f'{key} {value}' for key, value in self._facts().items())}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Reduction", self._facts())
+
+
+def describe_ranks(ideals: tuple[Ideal, ...], most: int = 10) -> str:
+    """The ranks in brief, as in `5, 4 complex, 12 × 2, 44 × 1`."""
+    words = []
+    for ideal, count in Counter(ideals).items():
+        kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
+        words.append(f"{count:,} × " * (count > 1) + f"{ideal.rank}{kind}")
+    if len(words) > most:
+        words[most - 2 : -1] = ["…"]
+    return ", ".join(words) or "none"

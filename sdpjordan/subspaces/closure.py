@@ -1,0 +1,176 @@
+"""The smallest Jordan algebra that meets some demands, found without storing a basis.
+
+A pool of its elements is stirred by maps that cannot leave it: products, spectral functions with
+f(0) = 0, and the demands' own operator. Random combinations of the pool are then decomposed, and
+the result is tested. Stirring is smooth and as brief as possible, because it magnifies noise along
+with structure. What a failed test leaves over joins the pool as a new generator.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sdpjordan.algebra import jordan
+from sdpjordan.algebra.copies import NotAnAlgebraError
+from sdpjordan.algebra.decomposition import Sampler, decompose, find_frame
+from sdpjordan.algebra.frame import Frame
+from sdpjordan.algebra.isomorphism import Isomorphism
+from sdpjordan.algebra.polish import polish
+from sdpjordan.algebra.subalgebra import Subalgebra
+from sdpjordan.model import memory, tolerances
+from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.model.budget import AbandonedError, Budget, eigen_seconds, product_seconds
+from sdpjordan.model.layout import Layout
+
+# Stirs before each of the first decompositions. Later rounds start from the last one's result.
+_STIRS = (2, 3, 3)
+# The search ends after this many rounds in a row that find no larger algebra.
+_PATIENCE = 6
+_POLISHING_STEPS = 3
+# One spectral function, and one rescaling, each magnify noise at most this much.
+_SPREAD_GAIN = 10.0
+_RESCALE_GAIN = 10.0
+
+
+@dataclass(frozen=True)
+class Demands:
+    """What the algebra must hold, besides its own squares.
+
+    `fixed` draws elements that it must hold, `operator` is a self-adjoint map that it must be
+    invariant under, and `derive` makes a further element out of random ones. Each costs `seconds`.
+    """
+
+    layout: Layout
+    metric: Floats | float
+    fixed: Callable[[], list[Floats]]
+    operator: Callable[[Floats], Floats] = np.zeros_like
+    derive: Callable[[Callable[[], Floats]], list[Floats]] = lambda draw: []
+    seconds: float = 0.0
+
+
+def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorphism | None:
+    """The certified isomorphism onto the smallest such algebra, or None if that is everything."""
+    pool = _Pool(demands, rng, budget)
+    sampler = Sampler(demands.layout, pool.draw, tolerances.NOISY_RESOLUTION, rng, budget)
+    stirs, best, idle = list(_STIRS), -1, 0
+    while idle < _PATIENCE:
+        for _ in range(stirs.pop(0) if stirs else 1):
+            pool.stir()
+        frame, idle = find_frame(sampler), idle + 1
+        try:
+            psi = decompose(sampler, frame)
+        except NotAnAlgebraError:
+            if not stirs:
+                pool.add_frame(frame)
+            continue
+        if psi.dimension == demands.layout.dimension:
+            return None
+        algebra, residuals = _certify(
+            Subalgebra(demands.layout, psi, demands.metric), demands, rng, budget
+        )
+        if not residuals:
+            return algebra.psi
+        if psi.dimension > best:
+            best, idle = psi.dimension, 0
+        if not stirs:
+            pool.add_algebra(algebra, residuals)
+    raise AbandonedError("the search for it did not settle")
+
+
+def _certify(
+    algebra: Subalgebra, demands: Demands, rng: np.random.Generator, budget: Budget
+) -> tuple[Subalgebra, list[Floats]]:
+    """The algebra, polished if that helps, and the parts of its demands that it fails to hold."""
+
+    def test(algebra: Subalgebra) -> tuple[list[Floats], list[Floats], list[Floats]]:
+        budget.charge(30 * product_seconds(algebra.layout) + 3 * demands.seconds)
+        fixed = [*demands.fixed(), *demands.derive(partial(algebra.sample, rng))]
+        moving = [algebra.sample(rng) for _ in range(2)]
+        return (
+            fixed,
+            moving,
+            [algebra.residual(x) for x in [*fixed, *map(demands.operator, moving)]],
+        )
+
+    fixed, moving, residuals = test(algebra)
+    for _ in range(_POLISHING_STEPS):
+        error = max(map(largest, residuals))
+        if not tolerances.POLISHED < error < tolerances.POLISHABLE:
+            break
+        polished = polish(algebra, fixed, moving, demands.operator, budget)
+        outcome = test(polished)
+        if max(map(largest, outcome[2])) > error / 4:
+            break
+        algebra, (fixed, moving, residuals) = polished, outcome
+    failed = [r for r in residuals if largest(r) > tolerances.CERTIFIED]
+    if not failed and algebra.homomorphism_error(rng) > tolerances.CERTIFIED:
+        failed = [algebra.sample(rng)]
+    return algebra, failed
+
+
+class _Pool:
+    """Elements of the algebra that is sought, each of magnitude at most 1."""
+
+    def __init__(self, demands: Demands, rng: np.random.Generator, budget: Budget) -> None:
+        self.demands, self.layout, self.rng, self.budget = demands, demands.layout, rng, budget
+        self.elements = [np.zeros(self.layout.dimension)]
+        self.known: Subalgebra | None = None
+
+    def draw(self) -> Floats:
+        x = sum(self.rng.standard_normal() * element for element in self.elements)
+        if self.known:
+            x += 2 * self._unit(self.known.sample(self.rng))
+        return np.asarray(x)
+
+    def stir(self) -> None:
+        layout, demands = self.layout, self.demands
+        memory.require(80 * layout.dimension, "Searching for a subspace")
+        self.budget.charge(
+            eigen_seconds(layout) + 8 * product_seconds(layout) + 3 * demands.seconds
+        )
+        self.elements += [self._unit(x) for x in demands.fixed()]
+        spread = jordan.apply_spectral(layout, self.draw(), partial(_spread, rng=self.rng))
+        mixed = jordan.product(layout, self._unit(self.draw()), self._unit(spread))
+        self._add(self._unit(spread))
+        for x in [mixed, *demands.derive(lambda: self._unit(self.draw()))]:
+            self._add(self._rescaled(x))
+
+    def add_frame(self, frame: Frame) -> None:
+        """Add a random combination of the idempotents, leaving out any null space."""
+        x, mask = self.draw(), frame.element(self.rng.uniform(-1, 1, frame.count))
+        self._add(self._unit(jordan.quadratic(self.layout, mask, x)))
+
+    def add_algebra(self, algebra: Subalgebra, residuals: list[Floats]) -> None:
+        """Replace the pool by an algebra that it generates, and by what that algebra lacks."""
+        self.known, self.elements = algebra, [self._unit(residual) for residual in residuals]
+
+    def _add(self, x: Floats) -> None:
+        self.elements += [x, self._rescaled(self.demands.operator(x))]
+
+    def _unit(self, x: Floats) -> Floats:
+        return x / (jordan.magnitude(self.layout, x) or 1.0)
+
+    def _rescaled(self, x: Floats) -> Floats:
+        """An element computed from ones of magnitude 1, brought back up unless it is mere noise."""
+        return x / max(jordan.magnitude(self.layout, x), 1 / _RESCALE_GAIN)
+
+
+def _spread(values: Floats, rng: np.random.Generator) -> Floats:
+    """A random function of the eigenvalues that shrinks wide gaps, so that narrow ones count.
+
+    It has f(0) = 0 and slope at most 1, so equal eigenvalues stay equal and noise stays small.
+    """
+    points = np.append(values, 0.0)
+    order = np.argsort(points)
+    gaps = np.diff(points[order])
+    if not gaps.any():
+        return values
+    # Cap the gaps as low as leaves the whole range within _SPREAD_GAIN of what it was.
+    ascending = np.sort(gaps)
+    totals = np.cumsum(ascending) + ascending * np.arange(len(gaps))[::-1]
+    cap = np.interp(gaps.sum() / _SPREAD_GAIN, np.append(0, totals), np.append(0, ascending))
+    steps = np.minimum(gaps, cap) * rng.uniform(0.2, 1, len(gaps))
+    points[order] = np.concatenate(([0.0], np.cumsum(steps)))
+    return points[:-1] - points[-1]

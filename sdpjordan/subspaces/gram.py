@@ -1,0 +1,138 @@
+"""Approximate inverses of A Aᵀ for unit rows, which may be dependent."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+from scipy.sparse.linalg import SuperLU, cg, splu
+
+from sdpjordan.model import memory, tolerances
+from sdpjordan.model.arrays import Floats, Sparse
+from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.model.fill import gram_fill
+
+# Up to this many rows, a dense factorisation is quicker than planning a sparse one.
+_FEW_ROWS = 400
+_MOST_DENSE_COLUMNS = 200
+_MOST_CG_ITERATIONS = 1000
+# About this many systems are solved with one factorisation.
+_SOLVES = 20
+
+
+class Inverse(NamedTuple):
+    """A solver for A Aᵀ y = r, its cost per call, and the smallest pivot met (1 if none is known)."""
+
+    solve: Callable[[Floats], Floats]
+    seconds: float
+    pivot: float = 1.0
+
+
+def invert_gram(A: Sparse, budget: Budget) -> Inverse:
+    """Choose among no factorisation, a dense one, a sparse one and conjugate gradients."""
+    rows = A.shape[0]
+    counts = np.bincount(A.indices, minlength=A.shape[1])
+    if counts.max(initial=0) <= 1:
+        return Inverse(lambda r: r, 0.0)
+    if rows <= _FEW_ROWS:
+        return _dense(A, budget)
+    # One dense column makes A Aᵀ dense, so a few are kept apart as a low-rank update.
+    dense = counts > 4 * np.sqrt(A.nnz)
+    if 0 < dense.sum() <= _MOST_DENSE_COLUMNS:
+        return _with_update(_without_dense_columns(A[:, ~dense], budget), A[:, dense])
+    return _without_dense_columns(A, budget)
+
+
+def _without_dense_columns(A: Sparse, budget: Budget) -> Inverse:
+    rows = A.shape[0]
+    budget.charge(A.nnz * 10 * SWEEP + 10 * CALL)
+    fill = gram_fill(A)
+    dense_seconds = rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP
+    sparse_seconds = fill.flops * SPARSE_FLOP / 4 + fill.entries * SWEEP
+    iteration = 3 * A.nnz * SPARSE_FLOP + CALL / 3
+    affordable = int(min(dense_seconds, sparse_seconds) / (iteration * _SOLVES))
+    if affordable >= 10:
+        most = min(affordable, _MOST_CG_ITERATIONS)
+        if inverse := _iterative(A, most, iteration, budget):
+            return inverse
+    if dense_seconds < sparse_seconds:
+        return _dense(A, budget)
+    budget.charge(sparse_seconds)
+    memory.require(24 * fill.entries, "Factoring the equations")
+    factor = factor_sparse(A)
+    return Inverse(factor.solve, 2 * factor.nnz * SPARSE_FLOP, float(factor.U.diagonal().min()))
+
+
+def gram_matrix(A: Sparse, budget: Budget) -> Floats:
+    """A Aᵀ as a dense array."""
+    rows = A.shape[0]
+    counts = np.bincount(A.indices, minlength=A.shape[1]).astype(float)
+    sparse_seconds = 3 * (counts @ counts) * SPARSE_FLOP
+    dense_seconds = rows * np.count_nonzero(counts) * (rows * DENSE_FLOP + SWEEP)
+    budget.charge(min(sparse_seconds, dense_seconds) + rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP)
+    if sparse_seconds < dense_seconds:
+        memory.require(24 * rows**2, "Factoring the equations")
+        return (A @ A.T).toarray()
+    memory.require(16 * rows * (rows + np.count_nonzero(counts)), "Factoring the equations")
+    dense = (A if counts.all() else A[:, counts > 0]).toarray()
+    return dense @ dense.T
+
+
+def factor_sparse(A: Sparse) -> SuperLU:
+    """The shifted A Aᵀ, factored with pivots on the diagonal."""
+    gram = (A @ A.T + tolerances.GRAM_SHIFT * sp.eye_array(A.shape[0])).tocsc()
+    # Minimum degree is quadratic in the length of a long row, which COLAMD sets aside.
+    long_rows = np.diff(gram.indptr).max() > 2000
+    ordering = "COLAMD" if long_rows else "MMD_AT_PLUS_A"
+    return splu(gram, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _dense(A: Sparse, budget: Budget) -> Inverse:
+    gram, shift = gram_matrix(A, budget), tolerances.GRAM_SHIFT
+    while True:
+        factor, failed = scipy.linalg.lapack.dpotrf(gram + shift * np.eye(len(gram)), lower=True)
+        if not failed:
+            break
+        shift *= 10
+    return Inverse(
+        lambda r: scipy.linalg.cho_solve((factor, True), r, check_finite=False),
+        gram.size * SPARSE_FLOP,
+        float(factor.diagonal().min() ** 2),
+    )
+
+
+def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -> Inverse | None:
+    """Conjugate gradients, if they converge within `most` iterations on a trial system."""
+    transpose, rows = A.T.tocsr(), A.shape[0]
+    gram = sp.linalg.LinearOperator((rows, rows), lambda y: A @ (transpose @ y), dtype=float)
+    accuracy, taken = np.sqrt(tolerances.CONVERGED) / 10, 0
+
+    def count(_: Floats) -> None:
+        nonlocal taken
+        taken += 1
+        budget.charge(iteration_seconds)
+
+    trial = A @ np.sin(np.arange(A.shape[1], dtype=float) ** 2)
+    if cg(gram, trial, rtol=accuracy, maxiter=most, callback=count)[1]:
+        return None
+
+    def solve(r: Floats) -> Floats:
+        if r.ndim == 2:
+            return np.apply_along_axis(solve, 0, r)
+        return sp.linalg.minres(gram, r, rtol=accuracy / 10, maxiter=3 * taken + 10)[0]
+
+    return Inverse(solve, taken * iteration_seconds)
+
+
+def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:
+    """The inverse after adding C Cᵀ, by the Woodbury identity."""
+    memory.require(24 * columns.shape[0] * columns.shape[1], "Factoring the equations")
+    solved = inverse.solve(columns.toarray())
+    capacitance = scipy.linalg.lu_factor(np.eye(columns.shape[1]) + columns.T @ solved)
+
+    def solve(r: Floats) -> Floats:
+        y = inverse.solve(r)
+        return y - solved @ scipy.linalg.lu_solve(capacitance, y @ columns, check_finite=False)
+
+    return Inverse(solve, inverse.seconds + solved.size * SPARSE_FLOP, inverse.pivot)

@@ -1,0 +1,102 @@
+"""A largest independent set of rows, by the cheapest test that can settle each row."""
+
+import numpy as np
+import scipy.linalg
+
+from sdpjordan.model import memory, tolerances
+from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_norms, scale_rows
+from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.model.fill import gram_fill
+from sdpjordan.subspaces.gram import factor_sparse, gram_matrix
+from sdpjordan.subspaces.partition import Partition
+
+_MOST_PEELS = 20
+_MOST_DENSE_ROWS = 3000
+# An entry this large, in a column that no other row uses, proves its unit row independent.
+_PRIVATE_ENTRY = 1e-4
+
+
+def independent_rows(
+    A: Sparse, rng: np.random.Generator, budget: Budget, noise: Floats | float = 0.0
+) -> Ints:
+    """The rows to keep, in order. A row no longer than its `noise` counts as zero.
+
+    When the last test would not fit in memory, the rows that it would have judged are kept.
+    """
+    budget.charge(8 * A.nnz * SWEEP + 20 * CALL)
+    norms = row_norms(A)
+    rows = np.flatnonzero((np.diff(A.indptr) > 0) & (norms > noise))
+    A = scale_rows(A, 1 / norms)
+    rows = rows[_distinct(A[rows], rng)]
+    kept = []
+    for _ in range(_MOST_PEELS):
+        private = _has_private_column(A[rows])
+        kept.append(rows[private])
+        rows = rows[~private]
+        if 50 * private.sum() <= len(rows):
+            break
+    if len(rows) > 1:
+        rest = A[rows]
+        rows = rows[
+            _by_factorization(
+                rest[:, np.bincount(rest.indices, minlength=A.shape[1]) > 0], rng, budget
+            )
+        ]
+    return np.sort(np.concatenate([*kept, rows]))
+
+
+def _distinct(A: Sparse, rng: np.random.Generator) -> Ints:
+    """One of each set of unit rows that are equal up to sign, told apart by random projections."""
+    classes = Partition(A.shape[0], "signed")
+    for _ in range(3):
+        classes.refine(A @ rng.standard_normal(A.shape[1]), tolerances.NEGLIGIBLE)
+    return np.sort(np.unique(classes.labels, return_index=True)[1])
+
+
+def _has_private_column(A: Sparse) -> Ints:
+    private = np.bincount(A.indices, minlength=A.shape[1])[A.indices] == 1
+    return reduce_rows(np.maximum, A, np.abs(A.data) * private) > _PRIVATE_ENTRY
+
+
+def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
+    rows, columns = A.shape
+    qr_seconds = 16 * rows * columns * min(rows, columns) * DENSE_FLOP
+    if (qr_seconds < 0.002 or rows > 4 * columns) and memory.fits(24 * rows * columns):
+        budget.charge(qr_seconds)
+        return _by_qr(A.toarray())
+    fill = gram_fill(A)
+    if rows <= _MOST_DENSE_ROWS or fill.flops > rows**3 / 50:
+        return (
+            _by_cholesky(A, rng, budget)
+            if memory.fits(32 * rows**2) and rows**3 < 1e12
+            else np.arange(rows)
+        )
+    if not memory.fits(24 * fill.entries):
+        return np.arange(rows)
+    budget.charge(fill.flops * SPARSE_FLOP / 4)
+    factor = factor_sparse(A)
+    return np.flatnonzero(factor.U.diagonal()[factor.perm_c] > tolerances.GRAM_PIVOT)
+
+
+def _by_qr(rows: Floats) -> Ints:
+    triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True, check_finite=False)
+    return order[: np.count_nonzero(np.abs(triangle.diagonal()) > tolerances.DEPENDENT)]
+
+
+def _by_cholesky(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
+    """Pivoted Cholesky picks the clearly independent rows, and residuals judge the others."""
+    gram = gram_matrix(A, budget)
+    factor, order, rank, _ = scipy.linalg.lapack.dpstrf(gram, tol=tolerances.GRAM_PIVOT, lower=True)
+    clear, doubtful = order[:rank] - 1, order[rank:] - 1
+    if not len(doubtful):
+        return clear
+    # Residuals are compared through a random sketch, which keeps their lengths roughly.
+    sketch = rng.standard_normal((A.shape[1], min(len(doubtful), 64) + 8))
+    basis, triangle = A[clear], (np.asfortranarray(factor[:rank, :rank]), True)
+    for _ in range(3):
+        sketch -= basis.T @ scipy.linalg.cho_solve(triangle, basis @ sketch, check_finite=False)
+    residuals = A[doubtful] @ sketch / np.sqrt(sketch.shape[1])
+    independent = _by_qr(residuals)
+    if len(independent) == sketch.shape[1]:
+        independent = np.linalg.norm(residuals, axis=1) > tolerances.DEPENDENT
+    return np.concatenate([clear, doubtful[independent]])

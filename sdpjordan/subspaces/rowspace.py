@@ -1,0 +1,114 @@
+"""The row space L⊥ of A: projection on it, and least-squares solutions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from sdpjordan.model import memory, tolerances
+from sdpjordan.model.arrays import Floats, Sparse, row_norms, scale_rows
+from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.subspaces.gram import Inverse, invert_gram
+
+_MOST_REFINEMENTS = 12
+# A Gram pivot below this means rows that are dependent or nearly so.
+_SUSPECT_PIVOT = 1e-8
+# The most that is spent on an orthogonal factorisation, when such rows call for one.
+_QR_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class _Orthogonal:
+    """Aᵀ = Q Tᵀ for the unit rows, with `inverse` the pseudo-inverse of T."""
+
+    basis: Floats
+    inverse: Floats
+
+
+class RowSpace:
+    """Factors the rows once, scaled to unit length. They may be dependent."""
+
+    def __init__(self, A: Sparse, budget: Budget) -> None:
+        budget.charge(A.nnz * 4 * SWEEP + 5 * CALL)
+        self._norms = row_norms(A)
+        self._width = A.shape[1]
+        self._used = np.flatnonzero(np.bincount(A.indices, minlength=A.shape[1]))
+        self._A = scale_rows(
+            A if len(self._used) == self._width else A[:, self._used], 1 / self._norms
+        )
+        self._gram: Inverse = invert_gram(self._A, budget)
+        self._orthogonal = self._factor_if_suspect(budget)
+        #: The modelled cost of one projection.
+        self.seconds = 3 * (self._gram.seconds + 3 * A.nnz * SPARSE_FLOP + CALL)
+
+    def _factor_if_suspect(self, budget: Budget) -> _Orthogonal | None:
+        """The Gram matrix squares small singular values; an SVD can tell them from noise."""
+        rows, columns = self._A.shape
+        seconds = 12 * rows * columns * min(rows, columns) * DENSE_FLOP
+        if self._gram.pivot > _SUSPECT_PIVOT or seconds > _QR_SECONDS:
+            return None
+        if not (budget.affords(3 * seconds) and memory.fits(48 * rows * columns)):
+            return None
+        budget.charge(seconds)
+        basis, sizes, right = scipy.linalg.svd(
+            self._A.toarray().T,
+            full_matrices=False,
+            lapack_driver="gesvd" if rows < 50 else "gesdd",
+        )
+        seen = sizes > tolerances.NEGLIGIBLE
+        return _Orthogonal(basis[:, seen], right[seen] / sizes[seen, None])
+
+    def project(self, x: Floats) -> Floats:
+        """The part of x in the row space."""
+        return self._widen(self._fit(x[self._used])[1])
+
+    def coefficients(self, x: Floats) -> Floats:
+        """A y for which Aᵀy is nearest to x."""
+        return self._fit(x[self._used])[0] / self._norms
+
+    def least_norm(self, b: Floats) -> tuple[Floats, Floats]:
+        """The shortest x that comes nearest to A x = b, and the residual of the unit rows."""
+        A, b = self._A, b / self._norms
+        if self._orthogonal:
+            x = self._orthogonal.basis @ (self._orthogonal.inverse @ b)
+            return self._widen(x), b - A @ x
+        x, last = np.zeros(A.shape[1]), np.inf
+        for _ in range(_MOST_REFINEMENTS):
+            step = self._gram.solve(b - A @ x) @ A
+            x += step
+            if (size := float(np.linalg.norm(step))) <= tolerances.CONVERGED * np.linalg.norm(x):
+                break
+            if size > 0.9 * last:
+                break
+            last = size
+        return self._widen(x), b - A @ x
+
+    def contradiction(self, residual: Floats) -> Floats:
+        """A y with Aᵀy = 0 and b·y > 0, from the residual of equations that have no solution."""
+        for _ in range(3):
+            residual = residual - self._fit(residual @ self._A)[0]
+        return residual / self._norms
+
+    def _fit(self, x: Floats) -> tuple[Floats, Floats]:
+        A = self._A
+        if self._orthogonal:
+            along = x @ self._orthogonal.basis
+            return along @ self._orthogonal.inverse, self._orthogonal.basis @ along
+        y, fitted = np.zeros(A.shape[0]), np.zeros(A.shape[1])
+        scale = last = float(np.linalg.norm(x))
+        for refinement in range(_MOST_REFINEMENTS):
+            step = self._gram.solve(A @ (x - fitted))
+            change = step @ A
+            y, fitted, size = y + step, fitted + change, float(np.linalg.norm(change))
+            # The steps shrink geometrically, so the next would be about size²/last.
+            if size * size <= tolerances.CONVERGED * scale * last or (
+                refinement and size > 0.9 * last
+            ):
+                break
+            last = size
+        return y, fitted
+
+    def _widen(self, x: Floats) -> Floats:
+        wide = np.zeros(self._width)
+        wide[self._used] = x
+        return wide
