@@ -15,20 +15,22 @@ class Translation:
     """The `problem` for CVXPY's data. Its free variables are v, and its rows are CVXPY's."""
 
     def __init__(self, data: dict[str, Any], offset: float) -> None:
-        A, b, dims = sp.csr_array(data["A"]), np.array(data["b"], dtype=float), data["dims"]
-        self._width, self._equations = len(data["c"]), dims.zero
+        c, A, b = data["c"], sp.csr_array(data["A"]), np.array(data["b"], dtype=float)
+        dims = data["dims"]
+        self._width, self._equations = len(c), dims.zero
         is_scalar = np.zeros(len(b), dtype=bool)
         is_scalar[dims.zero : dims.zero + dims.nonneg] = True
         # A bound of +∞ says nothing, and one of -∞ says the same as 0 ≤ -1.
         self._kept = ~(is_scalar & (b == np.inf))
         if (impossible := is_scalar & (b == -np.inf)).any():
             A, b[impossible] = sp.diags_array(1.0 - impossible, format="csr") @ A, -1.0
+            c = np.zeros_like(c)  # Or what those rows bounded could pass for an improving ray.
         A, b = A[self._kept], b[self._kept]
         orthant = sj.Nonnegative(int(np.sum(is_scalar & self._kept)))
         cones = [orthant, *map(sj.SecondOrder, dims.soc), *map(sj.PSD, dims.psd)]
         split = dims.zero
         self.problem = sj.Problem.from_inequalities(
-            data["c"], A[split:], b[split:], cones, A[:split], b[:split], offset=offset
+            c, A[split:], b[split:], cones, A[:split], b[:split], offset=offset
         )
 
     def primal(self, x: np.ndarray) -> np.ndarray:
