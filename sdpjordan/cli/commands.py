@@ -1,0 +1,146 @@
+"""The arguments of every command. The work is imported when it runs, so that --help is instant."""
+
+import os
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import click
+
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.text import complain
+from sdpjordan.model.errors import Error
+
+_SUBSPACES = "auto, opt, signed, 01, partition, coordinate, data or none."
+_FORMS = "auto, decomposed or projected."
+
+
+def _option(*names: str, **settings: Any) -> Callable[[Any], Any]:
+    return click.option(*names, show_default="default" in settings, **settings)
+
+
+_json = _option("--json", "as_json", is_flag=True, help="Print JSON instead of a report.")
+_relax = _option("--relax", is_flag=True, help="Drop the file's integrality marks.")
+_seed = _option(
+    "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed of the random samples."
+)
+_tolerance = _option(
+    "--tolerance", default=1e-8, metavar="EPS", help="Errors up to 100 times this pass the check."
+)
+_solution = _option("-o", "--output", metavar="SOLUTION", help="Write x, y and s as JSON.")
+
+
+def _run(module: str, arguments: dict[str, Any]) -> None:
+    """Run a command, and turn however it ends into an exit code and at most one sentence."""
+    try:
+        code = import_module(f"sdpjordan.cli.{module}").run(**arguments)
+    except Error as error:
+        complain(f"Error: {error}")
+        code = Exit.BAD_INPUT
+    except MemoryError:
+        complain("Error: The machine ran out of memory.")
+        code = Exit.NO_ANSWER
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        code = Exit.INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes stdout once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = Exit.CLOSED_PIPE
+    sys.exit(int(code))
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sdpjordan", message="%(package)s %(version)s")
+def main() -> None:
+    """Shrink semidefinite, second-order-cone and linear programs, and solve them.
+
+    A FILE is in SDPA, SeDuMi, CBF or MPS format, plain or compressed.
+
+    Exit code 0 means a checked answer (optimal or infeasible), 1 no reliable answer, and 2 bad
+    input or usage.
+    """
+
+
+@main.command()
+@click.argument("file")
+@_option("--solver", default="auto", metavar="NAME", help="A name from `sdpjordan solvers`.")
+@_option("--subspace", default="auto", metavar="NAME", help=_SUBSPACES)
+@_option("--form", default="auto", metavar="NAME", help=_FORMS)
+@_option("--time-limit", type=float, metavar="SECONDS", help="For presolve and solver together.")
+@_tolerance
+@_seed
+@_relax
+@_solution
+@_json
+def solve(**arguments: Any) -> None:
+    """Reduce a problem, solve it, and check the answer."""
+    _run("solving", arguments)
+
+
+@main.command()
+@click.argument("file")
+@_option("--plot", metavar="PICTURE", help="Draw the classes and the blocks (.png, .pdf, .svg).")
+@_seed
+@_relax
+@_json
+def inspect(**arguments: Any) -> None:
+    """Show what each subspace would leave of a problem."""
+    _run("inspecting", arguments)
+
+
+@main.command()
+@click.argument("file")
+@_option(
+    "-o", "--output", required=True, metavar="SMALL", help="The new problem (.dat-s, .mat, .cbf)."
+)
+@_option("--map", "map_file", required=True, metavar="MAP", help="The way back, for `lift`.")
+@_option("--subspace", default="opt", metavar="NAME", help=_SUBSPACES)
+@_option("--form", default="decomposed", metavar="NAME", help=_FORMS)
+@_seed
+@_relax
+@_json
+def reduce(**arguments: Any) -> None:
+    """Write the reduced problem for another program to solve."""
+    _run("reducing", arguments)
+
+
+@main.command()
+@click.argument("map_file", metavar="MAP")
+@click.argument("small_solution")
+@_tolerance
+@_solution
+@_json
+def lift(**arguments: Any) -> None:
+    """Lift that program's solution, and check it.
+
+    MAP comes from `reduce`. SMALL_SOLUTION is CSDP's solution file, SDPA's result file, or the
+    output of `solve -o`. The answer is checked on the original problem.
+    """
+    _run("lifting", arguments)
+
+
+@main.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@_option("--solver", "solvers", multiple=True, metavar="NAME", help="Repeatable. [default: all]")
+@_option("--time-limit", default=600.0, metavar="SECONDS", help="For each run.")
+@_option("--memory-limit", type=float, metavar="GB", help="For each run. [default: what is free]")
+@_option("--csv", metavar="TABLE", help="Write the rows as CSV.")
+@_option("--plot", metavar="PICTURE", help="Draw the performance profile (.png, .pdf, .svg).")
+@_option("--journal", metavar="JOURNAL", help="Save each row here, and resume from those saved.")
+@_option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@_tolerance
+@_seed
+@_relax
+@_json
+def compare(**arguments: Any) -> None:
+    """Time solvers with and without the reduction."""
+    _run("comparing", arguments)
+
+
+@main.command()
+@_json
+def solvers(**arguments: Any) -> None:
+    """List the solvers, and why any cannot run."""
+    _run("listing", arguments)

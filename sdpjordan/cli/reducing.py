@@ -1,0 +1,43 @@
+"""`sdpjordan reduce`."""
+
+from sdpjordan.cli import terminal
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.outputs import all_or_none, check_outputs
+from sdpjordan.cli.report import before_and_after, finding, reduction_fields
+from sdpjordan.cli.text import print_json
+from sdpjordan.formats.files import read, writable_cones, write
+from sdpjordan.formats.maps import save_map
+from sdpjordan.presolve.reducing import reduce
+from sdpjordan.presolve.reduction import describe_ranks
+
+
+def run(
+    *,
+    file: str,
+    output: str,
+    map_file: str,
+    subspace: str,
+    form: str,
+    seed: int,
+    relax: bool,
+    as_json: bool,
+) -> Exit:
+    check_outputs([output, map_file], [file])
+    cones = writable_cones(output)
+    with terminal.working(f"Reading {file}") as announce:
+        reduction = reduce(read(file, relax=relax), subspace, form, cones, seed)
+        announce(f"Writing {output} and {map_file}")
+        with all_or_none(output, map_file) as (small_draft, map_draft):
+            write(reduction.problem, small_draft)
+            save_map(reduction, map_draft)
+    if as_json:
+        files = {"output": output, "map": map_file}
+        print_json(reduction_fields(reduction) | files | {"notes": list(reduction.notes)})
+    else:
+        found = {"Subspace": finding(reduction), "Ranks": describe_ranks(reduction.ideals)}
+        terminal.show(
+            terminal.facts(found | {"Problem": output, "Map": map_file}),
+            before_and_after(reduction),
+            terminal.lines(reduction.notes),
+        )
+    return Exit.OK

@@ -1,0 +1,61 @@
+"""`sdpjordan solve`."""
+
+import time
+
+from sdpjordan.backends import discovery
+from sdpjordan.backends.protocol import Options
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.outputs import check_outputs
+from sdpjordan.cli.report import report_result
+from sdpjordan.cli.terminal import working
+from sdpjordan.cli.text import complain, print_json
+from sdpjordan.formats.files import read
+from sdpjordan.formats.solutions import write_solution
+from sdpjordan.model.solution import Status
+from sdpjordan.presolve.solving import solve
+
+
+def run(
+    *,
+    file: str,
+    solver: str,
+    subspace: str,
+    form: str,
+    time_limit: float | None,
+    tolerance: float,
+    seed: int,
+    relax: bool,
+    output: str | None,
+    as_json: bool,
+) -> Exit:
+    check_outputs([output], [file])
+    # A mistake in these should not wait for a large file to be read.
+    Options(tolerance, time_limit)
+    if solver != "auto":
+        discovery.resolve(solver)
+    with working(f"Reading {file}") as announce:
+        start = time.perf_counter()
+        problem = read(file, relax=relax)
+        reading = time.perf_counter() - start
+        announce("Presolving")
+        try:
+            result = solve(
+                problem, solver, subspace, form, seed, tolerance=tolerance, time_limit=time_limit
+            )
+        except MemoryError as error:
+            result, shortage = None, str(error) or "The machine ran out of memory."
+        if result and output:
+            announce(f"Writing {output}")
+            write_solution(result, output)
+    if result is None:
+        return _report_shortage(shortage, as_json)
+    return report_result(result, {"read": reading, **result.timings}, as_json)
+
+
+def _report_shortage(sentence: str, as_json: bool) -> Exit:
+    """A sound problem that is too large to solve here is not bad input."""
+    complain(f"Error: {sentence}")
+    if as_json:
+        unknown = dict.fromkeys(("objective", "solver", "subspace", "dimension"))
+        print_json({"status": str(Status.FAILED), "message": sentence, **unknown})
+    return Exit.NO_ANSWER

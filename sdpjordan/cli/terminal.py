@@ -1,0 +1,106 @@
+"""Tables on stdout, and progress and warnings on stderr."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from typing import Literal, TextIO
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from sdpjordan.cli.text import complain, emit, printable
+
+# A pipe has no width, and its reader wants each row on one line.
+_UNWRAPPED = 10_000
+_RULE_UNDER_HEAD = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
+
+Side = Literal["left", "right"]
+
+
+def _console(stream: TextIO) -> Console:
+    width = None if stream.isatty() else _UNWRAPPED
+    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def show(*parts: RenderableType) -> None:
+    """Print the parts that are not empty, with a blank line between them."""
+    console, paragraphs = _console(sys.stdout), []
+    for part in filter(None, parts):
+        with console.capture() as captured:
+            console.print(part)
+        paragraphs.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    emit("\n\n".join(paragraphs), sys.stdout)
+
+
+def table(columns: Mapping[str, Side], wrapping: str = "") -> Table:
+    """A table with one rule under its head. Only the column `wrapping` gives way to the width."""
+    made = Table(box=_RULE_UNDER_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for title, side in columns.items():
+        made.add_column(title, justify=side, no_wrap=title != wrapping, overflow="fold")
+    return made
+
+
+def facts(rows: Mapping[str, str | Text]) -> Table:
+    """Labels, with a value beside each."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, value in rows.items():
+        grid.add_row(label, printable(value) if isinstance(value, str) else value)
+    return grid
+
+
+def lines(sentences: Iterable[str]) -> str:
+    return "\n".join(map(printable, sentences))
+
+
+class _Stages(logging.Handler):
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        super().__init__()
+        self.announce = announce
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.announce(record.getMessage())
+
+
+@contextmanager
+def working(first_stage: str) -> Iterator[Callable[[str], None]]:
+    """Show the current stage on a terminal, and give the way to announce another.
+
+    What a solver prints meanwhile goes to stderr, and so do warnings, as plain lines at the end.
+    """
+    progress = Progress(
+        SpinnerColumn("line"),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=_console(sys.stderr),
+        transient=True,
+        refresh_per_second=4,
+        disable=not sys.stderr.isatty(),
+    )
+    task = progress.add_task(printable(first_stage))
+    stages = _Stages(lambda stage: progress.update(task, description=printable(stage)))
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(sys.stderr):
+        warnings.simplefilter("always", UserWarning)
+        with progress, _listening(stages):
+            yield stages.announce
+    for sentence in dict.fromkeys(str(warning.message) for warning in caught):
+        complain(f"Warning: {sentence}")
+
+
+@contextmanager
+def _listening(handler: logging.Handler) -> Iterator[None]:
+    log = logging.getLogger("sdpjordan")
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
