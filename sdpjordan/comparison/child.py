@@ -1,0 +1,125 @@
+"""The process of one isolated run: read, warm up, and time the solve."""
+
+import json
+import os
+import re
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from sdpjordan.backends import discovery
+from sdpjordan.comparison import outcome
+from sdpjordan.comparison.direct import solve_directly
+from sdpjordan.comparison.outcome import Outcome, unanswered
+from sdpjordan.comparison.warming import warm_up
+from sdpjordan.formats.files import read
+from sdpjordan.model import tolerances
+from sdpjordan.model.checks import Errors, check
+from sdpjordan.model.errors import Error
+from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.presolve.solving import solve
+
+
+class _Meter:
+    """Measures the timed part, and tells the parent when it starts and stops."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.seconds, self.peak_bytes = folder, 0.0, 0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        (self.folder / outcome.STARTED).touch()
+        start = time.perf_counter()
+        yield
+        self.seconds, self.peak_bytes = time.perf_counter() - start, _peak_bytes()
+        (self.folder / outcome.STOPPED).touch()
+
+
+def _run(meter: _Meter, file: str, direct: bool, relax: bool, **keywords: Any) -> Outcome:
+    try:
+        problem = read(file, relax=relax)
+    except Error as error:
+        return unanswered(outcome.REFUSED, str(error))
+    try:
+        warm_up(discovery.resolve(keywords.get("solver", "auto")))
+        return (_direct if direct else _presolved)(meter, problem, **keywords)
+    except MemoryError as error:
+        return unanswered(outcome.OUT_OF_MEMORY, str(error) or "An allocation failed.")
+    except Error as error:
+        return unanswered(outcome.REFUSED, str(error))
+
+
+def _presolved(meter: _Meter, problem: Problem, **keywords: Any) -> Outcome:
+    with meter.running():
+        result = solve(problem, **keywords)
+    return Outcome(
+        status=str(result.status),
+        objective=result.objective,
+        errors=_by_name(result.errors),
+        seconds=meter.seconds,
+        timings=dict(result.timings),
+        peak_bytes=meter.peak_bytes,
+        solver=result.solver,
+        subspace=result.reduction.subspace,
+        dimension=result.reduction.dimension,
+        message=" ".join(result.notes),
+    )
+
+
+def _direct(
+    meter: _Meter,
+    problem: Problem,
+    solver: str,
+    tolerance: float = tolerances.DEFAULT,
+    **options: Any,
+) -> Outcome:
+    backend = discovery.resolve(solver)[0]
+    with meter.running():
+        solution = solve_directly(problem, backend, tolerance=tolerance, **options)
+    solution, errors, objective = check(problem, solution, tolerance)
+    return Outcome(
+        status=str(solution.status),
+        objective=objective,
+        errors=_by_name(errors),
+        seconds=meter.seconds,
+        timings={"solve": meter.seconds},
+        peak_bytes=meter.peak_bytes,
+        solver=backend.name,
+        subspace="none",
+        dimension=len(layout_of(problem).conic),
+        message=solution.message,
+    )
+
+
+def _by_name(errors: Errors) -> dict[str, float]:
+    return errors._asdict() if errors else {}
+
+
+def _peak_bytes() -> int:
+    """The system's own high-water mark, which sees the spikes that fall between two polls.
+
+    `getrusage` will not do: on Linux a child starts with the peak of its parent.
+    """
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return 1024 * int(found[1])
+    usage = psutil.Process().memory_info()
+    return getattr(usage, "peak_wset", usage.rss)
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _folder = Path(sys.argv[1])
+    _found = _run(_Meter(_folder), **json.loads((_folder / outcome.REQUEST).read_text()))
+    (_folder / outcome.OUTCOME).write_text(json.dumps(_found))

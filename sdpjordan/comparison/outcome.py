@@ -1,0 +1,41 @@
+"""What one isolated run reports, and the files through which it does so."""
+
+from typing import TypedDict
+
+# Statuses of a run that gave no `Result`.
+OUT_OF_MEMORY = "out_of_memory"
+CRASHED = "crashed"
+REFUSED = "refused"
+
+# The files in a run's folder. The two empty ones appear as the timed part starts and stops.
+REQUEST, STARTED, STOPPED, OUTCOME = "request.json", "started", "stopped", "outcome.json"
+
+
+class Outcome(TypedDict):
+    """`seconds` is the solve alone. `peak_bytes` is the resident memory of the whole process."""
+
+    status: str
+    objective: float | None
+    errors: dict[str, float]
+    seconds: float | None
+    timings: dict[str, float]
+    peak_bytes: int
+    solver: str | None
+    subspace: str | None
+    dimension: int | None
+    message: str
+
+
+def unanswered(status: str, message: str, seconds: float | None = None) -> Outcome:
+    return Outcome(
+        status=str(status),
+        objective=None,
+        errors={},
+        seconds=seconds,
+        timings={},
+        peak_bytes=0,
+        solver=None,
+        subspace=None,
+        dimension=None,
+        message=message,
+    )

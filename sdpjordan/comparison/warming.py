@@ -1,0 +1,38 @@
+"""Paying for imports and just-in-time compilation before the clock starts."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.comparison.direct import solve_directly
+from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
+from sdpjordan.model.problem import Problem
+from sdpjordan.model.vectorization import svec
+from sdpjordan.presolve.reducing import reduce
+
+# Solvers compile one kernel for dense data and another for sparse, which needs this large an order.
+_ORDERS = (3, 11)
+# Two digits take every code path that eight do.
+_TOLERANCE = 1e-2
+
+
+def warm_up(backends: Sequence[Backend]) -> None:
+    """Run the presolve and each back end that may be chosen on small problems."""
+    problems = [_sample(order) for order in _ORDERS]
+    reduce(problems[0])
+    for backend in [one for one in backends if hasattr(one, "estimate")] or backends:
+        for problem in problems:
+            # A back end that lacks these cones may still suit the real problem.
+            with suppress(Exception):
+                solve_directly(problem, backend, tolerance=_TOLERANCE)
+
+
+def _sample(order: int) -> Problem:
+    """A real and a complex matrix with fixed diagonals, and a slack on their total trace."""
+    cones = [PSD(order), HermitianPSD(order), Nonnegative(1)]
+    unit = np.concatenate([svec(np.eye(order)), svec(np.eye(order, dtype=complex)), [1.0]])
+    A = np.eye(len(unit))[unit > 0]
+    A[-1] = unit
+    return Problem(np.cos(np.arange(len(unit))), A, A @ unit, cones)
