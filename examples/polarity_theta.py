@@ -29,10 +29,10 @@ def theta_model(adjacency: NDArray[np.bool_], *, nonnegative: bool = False) -> p
     model = picos.Problem()
     model.maximize = picos.sum(X)
     model += [X >> 0, picos.trace(X) == 1]
-    # One constraint for all the edges: PICOS is slow with thousands of scalar ones.
-    model += X[np.flatnonzero(np.triu(adjacency)).tolist()] == 0
+    # A mask, because PICOS takes very long to index many entries of a large matrix.
+    model += (X ^ adjacency.astype(float)) == 0
     if nonnegative:
-        model += X[np.flatnonzero(np.triu(~adjacency, 1)).tolist()] >= 0
+        model += X.triuvec >= 0
     return model
 
 
