@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from sdpjordan.backends.cost import Estimate, Shape
     from sdpjordan.backends.protocol import Backend, Options
+    from sdpjordan.comparison.comparing import compare
     from sdpjordan.formats.files import read, write
     from sdpjordan.formats.maps import load_map, save_map
     from sdpjordan.model.cones import (
@@ -32,6 +33,7 @@ if _TYPE_CHECKING:
 _HOMES = {
     "backends.cost": ("Estimate", "Shape"),
     "backends.protocol": ("Backend", "Options"),
+    "comparison.comparing": ("compare",),
     "formats.files": ("read", "write"),
     "formats.maps": ("load_map", "save_map"),
     "model.cones": (
@@ -77,6 +79,7 @@ __all__ = [
     "Status",
     "TooLargeError",
     "UnavailableError",
+    "compare",
     "convert",
     "load_map",
     "read",

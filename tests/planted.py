@@ -114,8 +114,8 @@ def plant(rng, shapes=None):
             (2, 5),
         ]
         shapes = [choices[k] for k in rng.integers(len(choices), size=rng.integers(1, 4))]
-    # A second scalar keeps the smallest cases from being so small that the data miss a part.
-    shapes = [*shapes, (1, 1)]
+    # Squaring adds no direction to a spin factor. Only rows shared with a larger ideal can.
+    shapes = [*shapes, (3, 1) if any(rank == 2 for rank, _ in shapes) else (1, 1)]
     algebras = [matrix_basis(*shape) for shape in shapes]
     homes, blocks = [[], [], []], []
     for k, (rank, degree) in enumerate(shapes):

@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 
 import sdpjordan as sj
@@ -61,3 +62,37 @@ def random_problem(cones, rows, rng, maximize=False):
     c = s + A.T @ rng.standard_normal(rows)
     x = np.where(x == 0, rng.standard_normal(len(x)), x)
     return sj.Problem(-c if maximize else c, A, A @ x, cones, maximize=maximize, offset=0.5)
+
+
+def symmetric_problem(rng):
+    """A strictly feasible problem over all kinds of cone, invariant under a signed permutation."""
+    order = int(rng.integers(3, 7))
+    turn = np.eye(order)[rng.permutation(order)] * rng.choice([1, 1, -1], order)
+    shuffle = scipy.linalg.block_diag(1, turn)
+
+    def on_matrices(cone):
+        units = np.eye(cone.dimension)
+        images = [np.einsum("ai,bj,ij...->ab...", turn, turn, sj.smat(e, cone)) for e in units]
+        return np.array([sj.svec(image) for image in images]).T
+
+    actions = {
+        sj.PSD(order): on_matrices(sj.PSD(order)),
+        sj.Nonnegative(order): np.abs(turn),
+        sj.SecondOrder(order + 1): shuffle,
+        sj.RotatedSecondOrder(order + 2): scipy.linalg.block_diag(1, shuffle),
+        sj.HermitianPSD(order): on_matrices(sj.HermitianPSD(order)),
+    }
+    cones = [cone for k, cone in enumerate(actions) if k == 0 or rng.random() < 0.4]
+    action = np.round(scipy.linalg.block_diag(*(actions[cone] for cone in cones)))
+
+    def orbit(x):
+        points = [x]
+        while not np.array_equal(image := action @ points[-1], x):
+            points.append(image)
+        return np.array(points)
+
+    rows = rng.integers(-2, 3, (3, len(action))) * (rng.random((3, len(action))) < 0.2)
+    x, s = (orbit(interior_point(cones, rng)).mean(axis=0) for _ in range(2))
+    A = np.vstack([s, *map(orbit, rows)])
+    c = orbit(interior_point(cones, rng) * (rng.random(len(s)) < 0.7)).mean(axis=0)
+    return sj.Problem(c, A, np.round(A @ x, 13), cones)

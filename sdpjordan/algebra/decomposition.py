@@ -6,6 +6,7 @@ basis of the subalgebra is ever stored: time is cubic and memory quadratic in th
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.alignment import Aligner, SpinCopies
 from sdpjordan.algebra.assembly import Assembly
-from sdpjordan.algebra.copies import Copies, matrix_copies
+from sdpjordan.algebra.copies import Copies, NotAnAlgebraError, matrix_copies
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.peirce import Linkage, Peirce, link, peirce
@@ -42,12 +43,12 @@ class Sampler:
         return x / (jordan.magnitude(self.layout, x) or 1.0)
 
 
-def find_frame(sampler: Sampler) -> Frame:
-    """Split the identity until neither a sample x nor a product x d x splits it further."""
+def refine_frame(sampler: Sampler, frame: Frame) -> Frame:
+    """Split the idempotents until neither a sample x nor a product x d x splits them further."""
     layout, resolution = sampler.layout, sampler.resolution
     memory.require(8 * 8 * _matrix_entries(layout), "Decomposing the algebra")
     sampler.budget.charge(eigen_seconds(layout))
-    frame, gap = Frame(layout), tolerances.EIGENVALUE_GAP
+    gap = tolerances.EIGENVALUE_GAP
     for _ in range(_MOST_SPLITS):
         if frame.count == len(frame.labels):
             break
@@ -57,7 +58,7 @@ def find_frame(sampler: Sampler) -> Frame:
         if not (progress or held_back):
             # Off-diagonal blocks of x are multiples of isometries only if the frame is complete.
             sampler.budget.charge(8 * product_seconds(layout))
-            x = jordan.quadratic(layout, x, frame.element(sampler.rng.uniform(-1, 1, frame.count)))
+            x = jordan.quadratic(layout, x, frame.element(sampler.rng.random(frame.count)))
             progress, held_back = frame.split(x, resolution, gap)
         if not progress:
             if not held_back:
@@ -69,8 +70,15 @@ def find_frame(sampler: Sampler) -> Frame:
 def decompose(sampler: Sampler, frame: Frame) -> Isomorphism:
     """An isomorphism onto the algebra that the samples appear to generate. It is not yet tested.
 
-    Raises `NotAnAlgebraError` when they fit none. The frame's bases are turned within its cells.
+    Where weak links fit no algebra they are left out, which gives a subalgebra of the true one.
     """
+    for weakest in tolerances.WEAKEST_LINKS:
+        with suppress(NotAnAlgebraError):
+            return _decompose(sampler, frame, weakest * sampler.resolution)
+    return _decompose(sampler, frame, np.inf)
+
+
+def _decompose(sampler: Sampler, frame: Frame, weakest: float) -> Isomorphism:
     layout, samples = sampler.layout, list[Floats]()
     wanted = _FIRST_SAMPLES
     while True:
@@ -79,7 +87,7 @@ def decompose(sampler: Sampler, frame: Frame) -> Isomorphism:
         memory.require(size, "Decomposing the algebra")
         samples += [sampler.unit_sample() for _ in range(wanted - len(samples))]
         parts = peirce(frame, samples)
-        linkage = link(frame, parts, sampler.resolution)
+        linkage = link(frame, parts, weakest, sampler.resolution)
         matrices, spins, degrees = _align(sampler, frame, parts, linkage)
         # A spin factor shows no more dimensions than there are samples; keep two to spare.
         if degrees[linkage.rank == 2].max(initial=0) <= wanted - 2:

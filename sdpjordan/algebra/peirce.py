@@ -55,9 +55,9 @@ class Linkage:
     null: Mask
 
 
-def link(frame: Frame, samples: Peirce, resolution: float) -> Linkage:
-    """Two idempotents lie in one ideal when some sample has a nonzero block between them."""
-    graph = _link_strengths(frame, samples, resolution)
+def link(frame: Frame, samples: Peirce, weakest: float, resolution: float) -> Linkage:
+    """Two idempotents lie in one ideal when some sample has a block above `weakest` between them."""
+    graph = _link_strengths(frame, samples, weakest)
     count, ideal = connected_components(graph, directed=False)
     rank = np.bincount(ideal, minlength=count)
     order = np.argsort(ideal, kind="stable")
@@ -75,15 +75,15 @@ def link(frame: Frame, samples: Peirce, resolution: float) -> Linkage:
     return Linkage(ideal, index, np.append(index, 0)[above], rank, null)
 
 
-def _link_strengths(frame: Frame, samples: Peirce, resolution: float) -> sp.csr_array:
+def _link_strengths(frame: Frame, samples: Peirce, weakest: float) -> sp.csr_array:
     _, *labels = jordan.split_pooled(frame.layout, frame.labels)
     edges = []
     for pairs, across in zip(labels, samples.across, strict=False):
         strength = np.linalg.norm(across, axis=2).max(axis=0)
-        linked = (strength > resolution) & (pairs[:, 0] != pairs[:, 1])
+        linked = (strength > weakest) & (pairs[:, 0] != pairs[:, 1])
         edges.append((pairs[linked, 0], pairs[linked, 1], strength[linked] ** 2))
     for rows, rotated in zip(labels[len(samples.across) :], samples.rotated, strict=True):
         strength = np.abs(rotated).max(axis=0)
-        block, i, j = np.nonzero((strength > resolution) & (rows[:, :, None] < rows[:, None, :]))
+        block, i, j = np.nonzero((strength > weakest) & (rows[:, :, None] < rows[:, None, :]))
         edges.append((rows[block, i], rows[block, j], strength[block, i, j] ** 2))
     return assemble(edges, (frame.count, frame.count))

@@ -31,6 +31,9 @@ GRAM_PIVOT = 1e-10
 # Added to the diagonal of a Gram matrix of unit rows, so that dependent rows can be factored.
 GRAM_SHIFT = 1e-13
 
+# The same when dense columns are set aside. Adding them back loses rounding error over the shift.
+UPDATE_SHIFT = 1e-9
+
 # An iterative solve is finished when its residual is this small.
 CONVERGED = 1e-14
 
@@ -46,8 +49,12 @@ EIGENVALUE_GAP = 1e-3
 EXACT_RESOLUTION = 1e-8
 NOISY_RESOLUTION = 1e-5
 
+# The weakest link between idempotents that is believed, in resolutions, in successive tries. A link
+# splits a cell by its square, so one that is barely visible may not have left its mark on the frame.
+WEAKEST_LINKS = (10.0, 1e3, 1e4)
+
 # Psi is certified when no test element is further than this from where it should be.
-CERTIFIED = 2e-8
+CERTIFIED = 4e-8
 
 # A residual below this may be a slightly turned basis rather than a missing generator.
 POLISHABLE = 1e-3

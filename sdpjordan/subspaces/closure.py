@@ -9,12 +9,12 @@ with structure. What a failed test leaves over joins the pool as a new generator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from sdpjordan.algebra import jordan
-from sdpjordan.algebra.copies import NotAnAlgebraError
-from sdpjordan.algebra.decomposition import Sampler, decompose, find_frame
+from sdpjordan.algebra.decomposition import Sampler, decompose, refine_frame
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.polish import polish
@@ -29,9 +29,12 @@ _STIRS = (2, 3, 3)
 # The search ends after this many rounds in a row that find no larger algebra.
 _PATIENCE = 6
 _POLISHING_STEPS = 3
+_MOST_TEST_SAMPLES = 8
 # One spectral function, and one rescaling, each magnify noise at most this much.
 _SPREAD_GAIN = 10.0
 _RESCALE_GAIN = 10.0
+# So does a residual, with ten times more after each round that fails to see it.
+_RESIDUAL_GAIN = 1e3
 
 
 @dataclass(frozen=True)
@@ -50,44 +53,66 @@ class Demands:
     seconds: float = 0.0
 
 
+class _Round(NamedTuple):
+    """An algebra, the frame that it came from, and what it lacks: nothing once it is certified."""
+
+    frame: Frame
+    algebra: Subalgebra
+    residuals: list[Floats]
+
+    @property
+    def dimension(self) -> int:
+        return self.algebra.psi.dimension
+
+
 def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorphism | None:
     """The certified isomorphism onto the smallest such algebra, or None if that is everything."""
     pool = _Pool(demands, rng, budget)
     sampler = Sampler(demands.layout, pool.draw, tolerances.NOISY_RESOLUTION, rng, budget)
-    stirs, best, idle = list(_STIRS), -1, 0
-    while idle < _PATIENCE:
-        for _ in range(stirs.pop(0) if stirs else 1):
+
+    def attempt(frame: Frame, stirs: int) -> _Round:
+        for _ in range(stirs):
             pool.stir()
-        frame, idle = find_frame(sampler), idle + 1
-        try:
-            psi = decompose(sampler, frame)
-        except NotAnAlgebraError:
-            if not stirs:
-                pool.add_frame(frame)
-            continue
+        psi = decompose(sampler, refine_frame(sampler, frame))
+        algebra = Subalgebra(demands.layout, psi, demands.metric)
         if psi.dimension == demands.layout.dimension:
-            return None
-        algebra, residuals = _certify(
-            Subalgebra(demands.layout, psi, demands.metric), demands, rng, budget
-        )
-        if not residuals:
-            return algebra.psi
-        if psi.dimension > best:
-            best, idle = psi.dimension, 0
-        if not stirs:
-            pool.add_algebra(algebra, residuals)
-    raise AbandonedError("the search for it did not settle")
+            return _Round(frame, algebra, [])
+        return _Round(frame, *_certify(algebra, demands, rng, budget))
+
+    # While stirring alone finds more, each round starts afresh, free of the last one's errors.
+    best = attempt(Frame(demands.layout), _STIRS[0])
+    for stirs in _STIRS[1:]:
+        if not best.residuals:
+            break
+        deeper = attempt(Frame(demands.layout), stirs)
+        if deeper.residuals and deeper.dimension <= best.dimension:
+            break
+        best = deeper
+    # From then on one frame is kept, and refined by what the algebra lacks.
+    idle = record = 0
+    while best.residuals:
+        if idle == _PATIENCE:
+            raise AbandonedError("the search for it did not settle")
+        pool.restart(best.algebra, best.residuals, _RESIDUAL_GAIN * 10**idle)
+        record = max(record, best.dimension)
+        best = attempt(best.frame, 1)
+        idle = 0 if best.dimension > record else idle + 1
+    return None if best.dimension == demands.layout.dimension else best.algebra.psi
 
 
 def _certify(
     algebra: Subalgebra, demands: Demands, rng: np.random.Generator, budget: Budget
 ) -> tuple[Subalgebra, list[Floats]]:
     """The algebra, polished if that helps, and the parts of its demands that it fails to hold."""
+    # Two elements pin down a matrix algebra, but a spin factor takes as many as its dimension.
+    spins = [blocks.cone.dimension for blocks in algebra.psi.layout.blocks if blocks.cone.size == 2]
+    spins += [blocks.cone.size for blocks in algebra.psi.layout.spins]
+    samples = min(max([3, *spins]) - 1, _MOST_TEST_SAMPLES)
 
     def test(algebra: Subalgebra) -> tuple[list[Floats], list[Floats], list[Floats]]:
         budget.charge(30 * product_seconds(algebra.layout) + 3 * demands.seconds)
         fixed = [*demands.fixed(), *demands.derive(partial(algebra.sample, rng))]
-        moving = [algebra.sample(rng) for _ in range(2)]
+        moving = [algebra.sample(rng) for _ in range(samples)]
         return (
             fixed,
             moving,
@@ -95,19 +120,19 @@ def _certify(
         )
 
     fixed, moving, residuals = test(algebra)
+    error, polished = max(map(largest, residuals)), algebra
     for _ in range(_POLISHING_STEPS):
-        error = max(map(largest, residuals))
         if not tolerances.POLISHED < error < tolerances.POLISHABLE:
             break
-        polished = polish(algebra, fixed, moving, demands.operator, budget)
-        outcome = test(polished)
-        if max(map(largest, outcome[2])) > error / 4:
+        candidate = polish(polished, fixed, moving, demands.operator, budget)
+        fixed, moving, left = test(candidate)
+        if max(map(largest, left)) > error / 4:
             break
-        algebra, (fixed, moving, residuals) = polished, outcome
-    failed = [r for r in residuals if largest(r) > tolerances.CERTIFIED]
-    if not failed and algebra.homomorphism_error(rng) > tolerances.CERTIFIED:
-        failed = [algebra.sample(rng)]
-    return algebra, failed
+        error, polished = max(map(largest, left)), candidate
+    if max(error, polished.homomorphism_error(rng)) <= tolerances.CERTIFIED:
+        return polished, []
+    worst = max(map(largest, residuals))
+    return algebra, [r for r in residuals if largest(r) >= min(worst, tolerances.CERTIFIED)]
 
 
 class _Pool:
@@ -137,14 +162,10 @@ class _Pool:
         for x in [mixed, *demands.derive(lambda: self._unit(self.draw()))]:
             self._add(self._rescaled(x))
 
-    def add_frame(self, frame: Frame) -> None:
-        """Add a random combination of the idempotents, leaving out any null space."""
-        x, mask = self.draw(), frame.element(self.rng.uniform(-1, 1, frame.count))
-        self._add(self._unit(jordan.quadratic(self.layout, mask, x)))
-
-    def add_algebra(self, algebra: Subalgebra, residuals: list[Floats]) -> None:
+    def restart(self, algebra: Subalgebra, residuals: list[Floats], gain: float) -> None:
         """Replace the pool by an algebra that it generates, and by what that algebra lacks."""
-        self.known, self.elements = algebra, [self._unit(residual) for residual in residuals]
+        self.known = algebra
+        self.elements = [x / max(jordan.magnitude(self.layout, x), 1 / gain) for x in residuals]
 
     def _add(self, x: Floats) -> None:
         self.elements += [x, self._rescaled(self.demands.operator(x))]

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.copies import NotAnAlgebraError
-from sdpjordan.algebra.decomposition import Sampler, decompose, find_frame
+from sdpjordan.algebra.decomposition import Sampler, decompose, refine_frame
+from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism, identity
 from sdpjordan.algebra.subalgebra import Subalgebra
 from sdpjordan.model import tolerances
@@ -95,10 +95,7 @@ def _decompose(
 
     sampler = Sampler(layout, draw, tolerances.EXACT_RESOLUTION, rng, budget)
     for _ in range(_ATTEMPTS):
-        try:
-            algebra = Subalgebra(layout, decompose(sampler, find_frame(sampler)))
-        except NotAnAlgebraError:
-            continue
+        algebra = Subalgebra(layout, decompose(sampler, refine_frame(sampler, Frame(layout))))
         x = draw()
         error = max(largest(algebra.residual(x)) / largest(x), algebra.homomorphism_error(rng))
         if algebra.psi.dimension == np.count_nonzero(sizes) and error <= tolerances.CANCELLED * 10:

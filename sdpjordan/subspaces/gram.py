@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.linalg import SuperLU, cg, splu
+from scipy.sparse.linalg import LinearOperator, SuperLU, cg, minres, splu
 
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Sparse
@@ -22,7 +22,7 @@ _SOLVES = 20
 
 
 class Inverse(NamedTuple):
-    """A solver for A Aᵀ y = r, its cost per call, and the smallest pivot met (1 if none is known)."""
+    """A solver for A Aᵀ y = r, its cost per call, and its smallest pivot (1 if none is known)."""
 
     solve: Callable[[Floats], Floats]
     seconds: float
@@ -38,30 +38,24 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
     if rows <= _FEW_ROWS:
         return _dense(A, budget)
     # One dense column makes A Aᵀ dense, so a few are kept apart as a low-rank update.
-    dense = counts > 4 * np.sqrt(A.nnz)
-    if 0 < dense.sum() <= _MOST_DENSE_COLUMNS:
-        return _with_update(_without_dense_columns(A[:, ~dense], budget), A[:, dense])
-    return _without_dense_columns(A, budget)
-
-
-def _without_dense_columns(A: Sparse, budget: Budget) -> Inverse:
-    rows = A.shape[0]
-    budget.charge(A.nnz * 10 * SWEEP + 10 * CALL)
-    fill = gram_fill(A)
+    apart = counts > 4 * np.sqrt(A.nnz)
+    apart &= apart.sum() <= _MOST_DENSE_COLUMNS
+    rest = A[:, ~apart] if apart.any() else A
+    budget.charge(A.nnz * 6 * SWEEP + 10 * CALL)
+    fill = gram_fill(rest)
     dense_seconds = rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP
     sparse_seconds = fill.flops * SPARSE_FLOP / 4 + fill.entries * SWEEP
     iteration = 3 * A.nnz * SPARSE_FLOP + CALL / 3
-    affordable = int(min(dense_seconds, sparse_seconds) / (iteration * _SOLVES))
-    if affordable >= 10:
-        most = min(affordable, _MOST_CG_ITERATIONS)
-        if inverse := _iterative(A, most, iteration, budget):
-            return inverse
+    most = min(int(min(dense_seconds, sparse_seconds) / (iteration * _SOLVES)), _MOST_CG_ITERATIONS)
+    if most >= 10 and (inverse := _iterative(A, most, iteration, budget)):
+        return inverse
     if dense_seconds < sparse_seconds:
         return _dense(A, budget)
     budget.charge(sparse_seconds)
     memory.require(24 * fill.entries, "Factoring the equations")
-    factor = factor_sparse(A)
-    return Inverse(factor.solve, 2 * factor.nnz * SPARSE_FLOP, float(factor.U.diagonal().min()))
+    factor = factor_sparse(rest, tolerances.UPDATE_SHIFT if apart.any() else tolerances.GRAM_SHIFT)
+    inverse = Inverse(factor.solve, 2 * factor.nnz * SPARSE_FLOP, float(factor.U.diagonal().min()))
+    return _with_update(inverse, A[:, apart]) if apart.any() else inverse
 
 
 def gram_matrix(A: Sparse, budget: Budget) -> Floats:
@@ -79,9 +73,9 @@ def gram_matrix(A: Sparse, budget: Budget) -> Floats:
     return dense @ dense.T
 
 
-def factor_sparse(A: Sparse) -> SuperLU:
+def factor_sparse(A: Sparse, shift: float = tolerances.GRAM_SHIFT) -> SuperLU:
     """The shifted A Aᵀ, factored with pivots on the diagonal."""
-    gram = (A @ A.T + tolerances.GRAM_SHIFT * sp.eye_array(A.shape[0])).tocsc()
+    gram = (A @ A.T + shift * sp.eye_array(A.shape[0])).tocsc()
     # Minimum degree is quadratic in the length of a long row, which COLAMD sets aside.
     long_rows = np.diff(gram.indptr).max() > 2000
     ordering = "COLAMD" if long_rows else "MMD_AT_PLUS_A"
@@ -105,7 +99,7 @@ def _dense(A: Sparse, budget: Budget) -> Inverse:
 def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -> Inverse | None:
     """Conjugate gradients, if they converge within `most` iterations on a trial system."""
     transpose, rows = A.T.tocsr(), A.shape[0]
-    gram = sp.linalg.LinearOperator((rows, rows), lambda y: A @ (transpose @ y), dtype=float)
+    gram = LinearOperator((rows, rows), lambda y: A @ (transpose @ y), dtype=float)
     accuracy, taken = np.sqrt(tolerances.CONVERGED) / 10, 0
 
     def count(_: Floats) -> None:
@@ -118,9 +112,8 @@ def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -
         return None
 
     def solve(r: Floats) -> Floats:
-        if r.ndim == 2:
-            return np.apply_along_axis(solve, 0, r)
-        return sp.linalg.minres(gram, r, rtol=accuracy / 10, maxiter=3 * taken + 10)[0]
+        # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
+        return minres(gram, r, rtol=accuracy / 10, maxiter=3 * taken + 10)[0]
 
     return Inverse(solve, taken * iteration_seconds)
 
@@ -135,4 +128,4 @@ def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:
         y = inverse.solve(r)
         return y - solved @ scipy.linalg.lu_solve(capacitance, y @ columns, check_finite=False)
 
-    return Inverse(solve, inverse.seconds + solved.size * SPARSE_FLOP, inverse.pivot)
+    return Inverse(solve, inverse.seconds + solved.size * SPARSE_FLOP)

@@ -1,0 +1,102 @@
+"""`sdpjordan compare`."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+
+from sdpjordan.cli import comparison_tables, pictures, terminal
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.outputs import check_outputs
+from sdpjordan.cli.text import print_json
+from sdpjordan.comparison.comparing import compare
+from sdpjordan.comparison.outcome import REFUSED
+from sdpjordan.comparison.records import Record, is_answered
+from sdpjordan.model.errors import InputError, UnavailableError
+
+_CONNECT_SECONDS = 10
+
+
+def run(
+    *,
+    files: tuple[str, ...],
+    solvers: tuple[str, ...],
+    time_limit: float,
+    memory_limit: float | None,
+    csv: str | None,
+    plot: str | None,
+    journal: str | None,
+    scheduler: str | None,
+    tolerance: float,
+    seed: int,
+    relax: bool,
+    as_json: bool,
+) -> Exit:
+    # Whoever asks for a file of results gets a journal beside it, until that file is written.
+    result_file = next((path for path in (csv, plot) if path and _is_ordinary(path)), None)
+    interim = f"{result_file}.journal" if result_file and journal is None else None
+    check_outputs([csv, plot, journal, interim], files)
+    if plot:
+        pictures.check_picture(plot)
+    if memory_limit is not None and not memory_limit > 0:
+        raise InputError(f"--memory-limit must be a positive number of GB, not {memory_limit}.")
+    with terminal.working("Starting the runs"), _executor(scheduler) as executor:
+        records = compare(
+            files,
+            solvers or None,
+            time_limit=time_limit,
+            memory_limit=None if memory_limit is None else 1e9 * memory_limit,
+            tolerance=tolerance,
+            seed=seed,
+            relax=relax,
+            journal=journal or interim,
+            executor=executor,
+        )
+        _write(records, csv, plot)
+    if interim:
+        with suppress(OSError):
+            os.remove(interim)
+    if as_json:
+        print_json(records)
+    else:
+        comparison_tables.show(records)
+    return _exit_code(records)
+
+
+def _is_ordinary(path: str) -> bool:
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def _write(records: list[Record], csv: str | None, plot: str | None) -> None:
+    if csv:
+        comparison_tables.write_csv(records, csv)
+    if plot:
+        from sdpjordan.cli.profile_plot import draw_profile
+
+        pictures.save(draw_profile(records), plot)
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnavailableError("--scheduler needs Dask; run: pip install distributed") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}.") from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _exit_code(records: list[Record]) -> Exit:
+    """Some runs are expected to fail. What counts is whether every file got an answer."""
+    answered = {record["file"] for record in records if is_answered(record)}
+    tried = {record["file"] for record in records if record["status"] != REFUSED}
+    if tried != {record["file"] for record in records}:
+        return Exit.BAD_INPUT
+    return Exit.OK if answered == tried else Exit.NO_ANSWER

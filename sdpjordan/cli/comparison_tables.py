@@ -1,0 +1,82 @@
+"""The rows of a comparison, for a terminal and for a spreadsheet."""
+
+import csv
+import io
+from itertools import groupby
+
+from rich.console import Group
+from rich.text import Text
+
+from sdpjordan.cli import terminal
+from sdpjordan.cli.text import in_seconds, printable
+from sdpjordan.comparison.outcome import CRASHED, OUT_OF_MEMORY, REFUSED
+from sdpjordan.comparison.records import Record, is_answered
+from sdpjordan.formats.streams import writing
+from sdpjordan.model.memory import in_words
+
+_COLUMNS: dict[str, terminal.Side] = {
+    "Solver": "left",
+    "Reduced": "left",
+    "Objective": "right",
+    "Error": "right",
+    "Time": "right",
+    "Memory": "right",
+    "Speed-up": "right",
+}
+_CSV_FIELDS = [name for name in Record.__annotations__ if name not in ("errors", "timings")]
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def show(records: list[Record]) -> None:
+    """One table for each file, with the reason under it for each run that broke off."""
+    parts = []
+    for file, group in groupby(records, key=lambda record: record["file"]):
+        runs, table = list(group), terminal.table(_COLUMNS)
+        for record in runs:
+            table.add_row(*_cells(record))
+        reasons = dict.fromkeys(filter(None, map(_reason, runs)))
+        parts.append(Group(Text(printable(file), "bold"), table, *map(printable, reasons)))
+    terminal.show(*parts)
+
+
+def write_csv(records: list[Record], path: str) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _CSV_FIELDS, extrasaction="ignore")
+    writer.writeheader()
+    writer.writerows({key: _as_text(value) for key, value in row.items()} for row in records)
+    with writing(path) as stream:
+        stream.write(text.getvalue().encode(errors="backslashreplace"))
+
+
+def _as_text(value: object) -> object:
+    """A spreadsheet would run a cell that starts like a formula. An apostrophe marks it as text."""
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if is_formula else value
+
+
+def _cells(record: Record) -> list[str | Text]:
+    error, seconds, speedup = record["error"], record["seconds"], record["speedup"]
+    answer = Text(record["status"].replace("_", " "), "" if is_answered(record) else "red")
+    if is_answered(record) and record["objective"] is not None:
+        answer = Text(f"{record['objective']:.8g}")
+    reduced = "yes" if record["reduced"] else "no"
+    if record["reduced"] and record["subspace"]:
+        reduced = "no gain" if record["subspace"] == "none" else record["subspace"]
+    return [
+        record["solver"],
+        reduced,
+        answer,
+        "-" if error is None else f"{error:.0e}",
+        "-" if seconds is None else in_seconds(seconds),
+        in_words(record["peak_bytes"]),
+        "" if speedup is None else f"{speedup:,.{(speedup < 10) + (speedup < 1)}f}×",
+    ]
+
+
+def _reason(record: Record) -> str | None:
+    if record["status"] == REFUSED:
+        return record["message"]
+    if record["status"] in (CRASHED, OUT_OF_MEMORY):
+        way = "reduced" if record["reduced"] else "unreduced"
+        return f"{record['solver']}, {way}: {record['message']}"
+    return None

@@ -1,0 +1,90 @@
+"""`sdpjordan inspect`."""
+
+import time
+from collections import Counter
+from typing import Any
+
+from rich.table import Table
+
+from sdpjordan.cli import pictures, terminal
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.outputs import check_outputs
+from sdpjordan.cli.report import problem_fields
+from sdpjordan.cli.text import in_seconds, print_json
+from sdpjordan.formats.files import read
+from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.presolve.reducing import reduce
+from sdpjordan.presolve.reduction import Reduction, describe_ranks
+from sdpjordan.presolve.step import Chain
+
+_SUBSPACES = ("none", "data", "coordinate", "partition", "01", "signed", "opt")
+_COLUMNS: dict[str, terminal.Side] = {
+    "Subspace": "left",
+    "Dimension": "right",
+    "Equations": "right",
+    "Nonzeros": "right",
+    "Time": "right",
+    "Ranks": "left",
+}
+
+
+def run(*, file: str, plot: str | None, seed: int, relax: bool, as_json: bool) -> Exit:
+    check_outputs([plot], [file])
+    if plot:
+        pictures.check_picture(plot)
+    with terminal.working(f"Reading {file}") as announce:
+        problem = read(file, relax=relax)
+        rows, drawn = [], []
+        for subspace in _SUBSPACES:
+            start = time.perf_counter()
+            reduction = _restrict(problem, subspace, seed)
+            rows.append(_row(subspace, reduction, time.perf_counter() - start))
+            if plot and subspace in ("signed", "opt"):
+                drawn.append(reduction)
+        if plot:
+            from sdpjordan.cli.structure_plot import draw_structure
+
+            announce(f"Drawing {plot}")
+            pictures.save(draw_structure(*drawn), plot)
+    if as_json:
+        print_json({"file": file, **problem_fields(problem), "subspaces": rows})
+    else:
+        notes = dict.fromkeys(note for row in rows for note in row["notes"])
+        about = terminal.facts({"File": file, "Cones": layout_of(problem).describe()})
+        terminal.show(about, _table(rows), terminal.lines(notes))
+    return Exit.OK
+
+
+def _restrict(problem: Problem, subspace: str, seed: int) -> Reduction:
+    """Each search starts afresh, so that its time is its own. "none" is the problem as given."""
+    if subspace == "none":
+        return Reduction(problem, Chain(problem))
+    return reduce(problem, subspace, seed=seed)
+
+
+def _row(subspace: str, reduction: Reduction, seconds: float) -> dict[str, Any]:
+    ideals = Counter(reduction.ideals).items()
+    return {
+        "subspace": subspace,
+        "used": reduction.subspace,
+        "dimension": reduction.dimension,
+        "equations": len(reduction.problem.b),
+        "nonzeros": int(reduction.problem.A.nnz),
+        "seconds": seconds,
+        "ranks": describe_ranks(reduction.ideals),
+        "ideals": [vars(ideal) | {"count": count} for ideal, count in ideals],
+        "notes": list(reduction.notes),
+    }
+
+
+def _table(rows: list[dict[str, Any]]) -> Table:
+    table = terminal.table(_COLUMNS, wrapping="Ranks")
+    for row in rows:
+        name, used = row["subspace"], row["used"]
+        table.add_row(
+            name if used == name else f"{name} → {used}",
+            *(f"{row[size]:,}" for size in ("dimension", "equations", "nonzeros")),
+            "-" if name == "none" else in_seconds(row["seconds"]),
+            row["ranks"].replace(" × ", "×"),
+        )
+    return table

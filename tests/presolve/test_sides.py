@@ -1,0 +1,68 @@
+"""Free variables are eliminated, from whichever side does not inflate the model."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+import sdpjordan as sj
+from sdpjordan.backends.discovery import resolve
+from tests.problems import cycle_edges, random_problem, theta_problem
+
+THETA = theta_problem(9, cycle_edges(9))
+VALUE = 9 * np.cos(np.pi / 9) / (1 + np.cos(np.pi / 9))
+
+
+def direct_value(problem):
+    """The optimum from Clarabel with no presolve at all."""
+    (backend,) = resolve("clarabel")
+    conversion = sj.convert(problem, backend.cones)
+    return problem.c @ conversion.lift(backend.solve(conversion.problem, sj.Options())).x + problem.offset
+
+
+@pytest.mark.parametrize("subspace", ["none", "opt"])
+def test_neither_a_matrix_variable_nor_an_inequality_is_inflated(subspace):
+    size = len(THETA.c)
+    variable = sj.Problem.from_inequalities(
+        THETA.c, -sp.eye_array(size), np.zeros(size), THETA.cones, THETA.A, THETA.b, maximize=True
+    )
+    inequality = sj.Problem.from_inequalities(THETA.b, -THETA.A.T, -THETA.c, THETA.cones)
+    for problem in (variable, inequality):
+        reduction = sj.reduce(problem, subspace)
+        assert reduction.problem.A.shape == sj.reduce(THETA, subspace).problem.A.shape
+        found = sj.solve(reduction.problem, subspace="none")
+        result = reduction.lift(sj.Solution(found.status, found.x, found.y, found.s))
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(VALUE) == found.objective
+
+
+@given(st.integers(0, 2**32 - 1), st.sampled_from(["none", "opt", "auto"]), st.booleans())
+def test_free_variables_anywhere_in_the_problem(seed, subspace, maximize):
+    rng = np.random.default_rng(seed)
+    cones = [sj.PSD(3), sj.Free(rng.integers(5)), sj.SecondOrder(3), sj.Free(3), sj.Nonnegative(2)]
+    problem = random_problem(cones, rng.integers(2, 14), rng, maximize)
+    result = sj.solve(problem, subspace=subspace)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(direct_value(problem), rel=1e-5, abs=1e-5)
+    if subspace == "opt":
+        assert sj.Free not in map(type, sj.reduce(problem).problem.cones)
+
+
+def test_a_long_chain_of_free_variables():
+    # Minimise the end of a path that starts at 1 and moves by at most 1 in each step.
+    length = 2000
+    steps = sp.eye_array(length, length + 1) - sp.eye_array(length, length + 1, k=1)
+    problem = sj.Problem.from_inequalities(
+        np.eye(1, length + 1, length), sp.vstack([steps, -steps]), np.ones(2 * length),
+        [sj.Nonnegative(2 * length)], np.eye(1, length + 1), [1],
+    )
+    result = sj.solve(problem, subspace="opt")
+    assert result.objective == pytest.approx(1 - length) and result.reduction.dimension <= 2
+
+
+def test_the_dual_side_is_taken_when_it_has_far_fewer_equations():
+    problem = random_problem([sj.PSD(40)], 810, np.random.default_rng(0))
+    result = sj.solve(problem, "qics")
+    assert result.status == "optimal" and len(result.reduction.problem.b) == 10
+    assert "dual side" in " ".join(result.notes)
