@@ -14,7 +14,7 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpjordan_cvxpy import SDPJordan
+from sdpjordan_cvxpy import SDPJordan, infeasibility_certificate
 
 
 def swap(d: int) -> NDArray[np.float64]:
@@ -44,7 +44,8 @@ def find_witness(state: NDArray, d: int) -> NDArray | None:
     print(result.reduction, f"The model is {model.status}.", sep="\n")
     if model.status != cp.INFEASIBLE:
         return None
-    witness = model.constraints[0].dual_value + model.constraints[1].dual_value
+    multipliers = infeasibility_certificate(model)
+    witness = multipliers[model.constraints[0]] + multipliers[model.constraints[1]]
     witness = witness + witness.conj().T  # the skew part only multiplies repeated equations
     return witness / np.linalg.norm(witness)
 

@@ -7,10 +7,7 @@ import sdpjordan as _sj
 if not _find_spec("cvxpy"):
     raise _sj.UnavailableError("CVXPY is not installed (pip install cvxpy).")
 
-from sdpjordan_cvxpy import complex_duals as _complex_duals
-from sdpjordan_cvxpy.rays import improving_ray
+from sdpjordan_cvxpy.certificates import improving_ray, infeasibility_certificate
 from sdpjordan_cvxpy.solver import SDPJordan
 
-__all__ = ["SDPJordan", "improving_ray"]
-
-_complex_duals.install()
+__all__ = ["SDPJordan", "improving_ray", "infeasibility_certificate"]

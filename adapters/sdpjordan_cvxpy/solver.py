@@ -25,8 +25,12 @@ _STATUSES = {
     sj.Status.DUAL_INFEASIBLE: settings.UNBOUNDED,
 }
 
+# The key of the `Outcome` among a solution's attributes, which CVXPY hands on to the model.
+OUTCOME = "sdpjordan_outcome"
 
-class _Outcome(NamedTuple):
+
+class Outcome(NamedTuple):
+    solver: "SDPJordan"
     translation: Translation
     result: sj.Result
     seconds: float
@@ -84,7 +88,7 @@ class SDPJordan(ConicSolver):
         verbose: bool,
         solver_opts: dict[str, Any],
         solver_cache: Any = None,
-    ) -> _Outcome:
+    ) -> Outcome:
         # CVXPY passes on this option of its own.
         given = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         keywords = self._keywords | _known(given)
@@ -92,12 +96,12 @@ class SDPJordan(ConicSolver):
             keywords["verbose"] = True
         translation, start = Translation(data, data[settings.OFFSET]), time.perf_counter()
         result = sj.solve(translation.problem, **keywords)
-        return _Outcome(translation, result, time.perf_counter() - start)
+        return Outcome(self, translation, result, time.perf_counter() - start)
 
-    def invert(self, solution: _Outcome, inverse_data: Any) -> Solution:
-        translation, result, seconds = solution
+    def invert(self, solution: Outcome, inverse_data: Any) -> Solution:
+        _, translation, result, seconds = solution
         status = _status(result)
-        extras = {settings.SOLVE_TIME: seconds, settings.EXTRA_STATS: result}
+        extras = {settings.SOLVE_TIME: seconds, settings.EXTRA_STATS: result, OUTCOME: solution}
         duals = {}
         if result.y is not None and result.s is not None:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from sdpjordan_cvxpy.balancing import balanced
 
 
 class Translation:
@@ -26,6 +27,7 @@ class Translation:
             A, b[impossible] = sp.diags_array(1.0 - impossible, format="csr") @ A, -1.0
             c = np.zeros_like(c)  # Or what those rows bounded could pass for an improving ray.
         A, b = A[self._kept], b[self._kept]
+        self._A, self._b, self._orders = A, b, dims.psd
         orthant = sj.Nonnegative(int(np.sum(is_scalar & self._kept)))
         cones = [orthant, *map(sj.SecondOrder, dims.soc), *map(sj.PSD, dims.psd)]
         split = dims.zero
@@ -39,5 +41,6 @@ class Translation:
     def dual(self, y: np.ndarray, s: np.ndarray) -> np.ndarray:
         """The z in the dual cone with Aᵀz + c = 0, or for a certificate Aᵀz = 0 and b·z = -1."""
         z = np.zeros(len(self._kept))
-        z[self._kept] = np.concatenate([-y[: self._equations], s[self._width :]])
+        found = np.concatenate([-y[: self._equations], s[self._width :]])
+        z[self._kept] = balanced(found, self._A, self._b, self._orders)
         return z

@@ -1,5 +1,7 @@
 """Models are judged by CVXPY's own evaluation of their expressions, and against its Clarabel."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import cvxpy as cp
@@ -7,7 +9,7 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
-from sdpjordan_cvxpy import SDPJordan, improving_ray
+from sdpjordan_cvxpy import SDPJordan, improving_ray, infeasibility_certificate
 from tests.adapters.modelling import HAMMING_THETA, OUTCOMES, Recorder, hamming_edges, random_matrix
 
 STATUSES = dict(zip(OUTCOMES, ["optimal", "infeasible", "unbounded"], strict=True))
@@ -31,7 +33,7 @@ def random_model(seed, outcome, is_complex):
         X >> -np.eye(3),
         pencil(2, False) << (1 + t) * np.eye(2),
     ]
-    # CVXPY has no duals for an SOC in a complex model.
+    # The complex models are bounded by a box, the real ones by a ball.
     constraints += [v <= 5, v >= -5] if is_complex else [cp.SOC(cp.Constant(5), v)]
     cost = affine() + 1.5 + (-t if outcome == "dual_infeasible" else t)
     if is_complex:
@@ -94,6 +96,10 @@ def assert_optimality_conditions(model):
 
 
 def assert_proves_infeasibility(model):
+    certificate = infeasibility_certificate(model)
+    assert list(certificate) == model.constraints
+    for constraint, multiplier in certificate.items():
+        np.testing.assert_equal(multiplier, constraint.dual_value)
     assert_duals_in_their_cones(model)
     sums = at_random_points(model, lambda: weighted_constraints(model))
     assert sums == pytest.approx([-1] * 3, abs=1e-5)
@@ -132,6 +138,86 @@ def test_a_dual_in_one_half_of_the_real_embedding_is_read_whole():
     lopsided = replace(outcome.result, y=-Z, s=np.concatenate([[0, 0], Z]))
     model.unpack_results(outcome._replace(result=lopsided), chain, inverse_data)
     assert_proves_infeasibility(model)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-3])
+def test_a_real_block_of_even_order_keeps_its_dual(scale):
+    """The column of t has the form of a complex matrix, but the constant has not."""
+    t = cp.Variable()
+    positive = t * np.eye(2) >> np.diag([scale, 0])
+    cp.Problem(cp.Minimize(t), [positive]).solve(solver=SDPJordan())
+    assert positive.dual_value == pytest.approx(np.diag([1, 0]), abs=1e-4)
+
+
+def test_the_dual_of_a_complex_equation_pairs_with_its_conjugate():
+    C = np.array([[1 + 2j, 3 - 1j, 1j], [-2, 4j, 1 - 1j]])
+    Z = cp.Variable(C.shape, complex=True)
+    target = (1 - 3j) * np.arange(6).reshape(C.shape)
+    fixed = Z - target == 0
+    model = cp.Problem(cp.Minimize(cp.real(cp.trace(C.conj().T @ Z))), [fixed])
+    model.solve(solver=SDPJordan())
+    assert fixed.dual_value == pytest.approx(-C, abs=1e-6)
+
+
+def test_a_real_model_has_its_certificate_without_asking():
+    x = cp.Variable()
+    model = cp.Problem(cp.Minimize(x), [x >= 3, x <= 1])
+    model.solve(solver=SDPJordan())
+    assert [bound.dual_value for bound in model.constraints] == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize("ignore_dpp", [False, True])
+def test_a_certificate_belongs_to_the_parameters_that_were_solved(ignore_dpp):
+    H, floor = cp.Variable((2, 2), hermitian=True), cp.Parameter(value=2.0)
+    constraints = [H >> 0, cp.real(cp.trace(H)) == 1, cp.imag(H[0, 1]) >= cp.abs(floor)]
+    model = cp.Problem(cp.Minimize(0), constraints)
+    model.solve(solver=SDPJordan(), ignore_dpp=ignore_dpp)
+    certificate = infeasibility_certificate(model)
+    assert_duals_in_their_cones(model)
+    assert certificate[constraints[2]] > 0
+    sums = at_random_points(model, lambda: weighted_constraints(model))
+    assert max(sums) < -0.99 and np.ptp(sums) < 1e-5
+    floor.value = 3.0
+    with pytest.raises(sj.InputError, match="changed"):
+        infeasibility_certificate(model)
+
+
+UNTOUCHED = """
+import sys
+import cvxpy as cp
+
+def members():
+    owners = [module for name, module in sys.modules.items() if name.split(".")[0] == "cvxpy"]
+    values = [value for module in owners for value in vars(module).values()]
+    owners += [v for v in values if isinstance(v, type) and v.__module__.startswith("cvxpy")]
+    return {
+        (owner, name): value
+        for owner in owners
+        for name, value in vars(owner).items()
+        if isinstance(owner, type) or callable(value)
+    }
+
+H = cp.Variable((2, 2), hermitian=True)
+model = cp.Problem(cp.Minimize(0), [H >> 0, cp.real(cp.trace(H)) == -1])
+model.solve(solver="CLARABEL")
+before = members()
+
+import sdpjordan_cvxpy
+
+model.solve(solver=sdpjordan_cvxpy.SDPJordan(solver="clarabel"))
+sdpjordan_cvxpy.infeasibility_certificate(model)
+after = members()
+changed = [key for key, value in before.items() if after[key] is not value]
+owners = {owner for owner, _ in before if isinstance(owner, type)}
+added = [key for key in after.keys() - before if key[0] in owners and key[1] != "__slotnames__"]
+assert not changed and not added, (changed, added)
+"""
+
+
+def test_the_plug_in_leaves_cvxpy_untouched():
+    """In a new interpreter, since this one has imported the plug-in already."""
+    run = subprocess.run([sys.executable, "-c", UNTOUCHED], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
 
 
 def test_a_ray_respects_variable_attributes():
@@ -206,3 +292,6 @@ def test_bad_arguments_are_named(model):
         model.solve(solver=SDPJordan(), eps=1e-3)
     with pytest.raises(sj.InputError, match="unbounded"):
         improving_ray(model)
+    model.solve(solver=SDPJordan())
+    with pytest.raises(sj.InputError, match="infeasible"):
+        infeasibility_certificate(model)
