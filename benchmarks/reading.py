@@ -1,6 +1,6 @@
 """Time `sdpjordan.read` beside the plain parser of the same bytes.
 
-    python benchmarks/reading.py [INSTANCE_FOLDER]
+    python -m benchmarks.reading [INSTANCE_FOLDER]
 
 The goals are a MATLAB file in under twice the time of `scipy.io.loadmat` plus a second, and a
 million-line SDPA file in under three times that of `numpy.loadtxt` on its entries. The MATLAB file

@@ -58,18 +58,15 @@ def _orthogonal(order, rng, complex_entries=False):
 
 
 def _matrix_block(algebras, members, rng):
-    """A cone holding the given ideals, hidden by a rotation, and the image of each basis element."""
+    """A cone that hides the given ideals behind a rotation, and each basis element's image."""
     sizes = [algebras[k].shape[1] for k in members] + [rng.integers(0, 3) * (rng.random() < 0.4)]
     hermitian = rng.random() < 0.15
     turn = _orthogonal(sum(sizes), rng, hermitian)
-    images = []
+    columns, images = np.split(turn, np.cumsum(sizes[:-1]), axis=1), []
     for k, basis in enumerate(algebras):
-        for element in basis:
-            parts = [
-                element if m == k else np.zeros((n, n))
-                for m, n in zip([*members, -1], sizes, strict=True)
-            ]
-            images.append(sj.svec(turn @ scipy.linalg.block_diag(*parts) @ turn.conj().T))
+        copies = [copy for copy, m in zip(columns, members, strict=False) if m == k]
+        hidden = sum((copy @ basis @ copy.conj().T for copy in copies), np.zeros_like(turn))
+        images += map(sj.svec, np.broadcast_to(hidden, (len(basis), *turn.shape)))
     return (sj.HermitianPSD if hermitian else sj.PSD)(sum(sizes)), np.array(images).T
 
 

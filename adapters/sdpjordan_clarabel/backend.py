@@ -48,7 +48,8 @@ class ClarabelBackend:
         """
         flops, fill = shape.factor_flops, shape.factor_entries
         entries, blocks, coordinates = 0.0, 0, shape.rows
-        for cone, copies, rows, nonzeros in shape.blocks:
+        for block in shape.blocks:
+            cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             size = cone.dimension
             entries += nonzeros + copies * size
             coordinates += copies * size
@@ -97,7 +98,8 @@ def _tangled(shape: sj.Shape, order: int) -> int:
     rows then link all the dense coordinates, whichever blocks they belong to.
     """
     limit, dense = _DENSE_DEGREE * order**0.5, 0
-    for cone, copies, _, nonzeros in shape.blocks:
+    for block in shape.blocks:
+        cone, copies, nonzeros = block.cone, block.copies, block.nonzeros
         count = copies * cone.dimension
         degree = nonzeros / count + cone.dimension * isinstance(cone, sj.PSD)
         dense += count if degree > limit and nonzeros > limit * shape.rows else 0

@@ -37,7 +37,8 @@ class CvxoptBackend:
         """Each step scales a dense copy of all the data, and factors its Gram matrix."""
         rows, height, blocks = shape.rows, 0, 0
         flops = rows**3 / 3
-        for cone, copies, *_ in shape.blocks:
+        for block in shape.blocks:
+            cone, copies = block.cone, block.copies
             is_matrix = isinstance(cone, sj.PSD)
             height += copies * (cone.size**2 if is_matrix else cone.size)
             blocks += copies

@@ -45,7 +45,8 @@ class MosekBackend:
         data are sparse, a sum over pairs of entries.
         """
         flops, entries = shape.factor_flops, shape.factor_entries
-        for cone, copies, rows, nonzeros in shape.blocks:
+        for block in shape.blocks:
+            cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             entries += nonzeros + _PRODUCTS_PER_BLOCK * copies * cone.dimension
             if isinstance(cone, sj.PSD):
                 product, each = 2.0 * cone.size**3, nonzeros / max(copies, 1)

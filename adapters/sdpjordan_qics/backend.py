@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import sys
 import threading
 from contextlib import AbstractContextManager, nullcontext
 from importlib import metadata, util
@@ -17,7 +16,6 @@ _FEASIBILITY_MARGIN = 1e-2
 # The cost model.
 _ITERATIONS = 20
 _START_SECONDS = 0.02
-_IMPORT_SECONDS = 0.7
 _SECONDS_PER_FLOP = 5e-11
 _SECONDS_PER_ENTRY = 3e-9
 _SECONDS_PER_BLOCK = 4e-4
@@ -45,12 +43,12 @@ class QicsBackend:
         """Each step adds up one dense matrix over all the rows per block, and factors the sum."""
         rows = shape.rows
         step, numbers = _SECONDS_PER_FLOP * rows**3 / 3, 5.0 * rows**2
-        for cone, copies, met, nonzeros in shape.blocks:
+        for block in shape.blocks:
+            cone, copies, met, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             seconds, stored = _block_cost(cone, rows, met, nonzeros / copies)
             step += copies * (seconds + _SECONDS_PER_BLOCK + _SECONDS_PER_ENTRY * rows**2)
             numbers += copies * stored + 20 * nonzeros
-        start = _START_SECONDS + _IMPORT_SECONDS * ("qics" not in sys.modules)
-        return sj.Estimate(start + _ITERATIONS * step, _START_BYTES + 8 * numbers)
+        return sj.Estimate(_START_SECONDS + _ITERATIONS * step, _START_BYTES + 8 * numbers)
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         import qics

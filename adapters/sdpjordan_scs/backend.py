@@ -55,7 +55,8 @@ class ScsBackend:
         coordinates = sum(block.copies * block.cone.dimension for block in shape.blocks)
         entries = nonzeros + coordinates + shape.factor_entries
         step = _SECONDS_PER_ENTRY * entries
-        for cone, copies, *_ in shape.blocks:
+        for block in shape.blocks:
+            cone, copies = block.cone, block.copies
             if isinstance(cone, sj.PSD | sj.HermitianPSD):
                 flops = _EIGENVALUE_FLOPS * cone.size * cone.dimension
                 step += copies * (_SECONDS_PER_BLOCK + _SECONDS_PER_FLOP * flops)

@@ -33,7 +33,8 @@ class SdpaBackend:
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """A block adds to the Schur complement entry by entry or by products, as is cheaper."""
         step, entries = _SECONDS_PER_FLOP * shape.factor_flops, 0
-        for cone, copies, rows, nonzeros in shape.blocks:
+        for block in shape.blocks:
+            cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             if not isinstance(cone, sj.PSD):
                 entries += cone.size
                 step += _SECONDS_PER_SPARSE_FLOP * nonzeros**2 / cone.size

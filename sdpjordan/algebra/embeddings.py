@@ -48,7 +48,7 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
     With `smallest`, a cone that is accepted still becomes a simpler one that equals it.
     """
     matrix = inverse = _identity(cone.dimension)
-    cones = (cone,) if cone.size else ()
+    cones: tuple[Cone, ...] = (cone,) if cone.size else ()
     for move in _best_route(cone, accepted, smallest) if cones else []:
         # Each move has orthogonal columns, though a product of moves need not.
         step = sp.kron(_identity(len(cones)), move.matrix(), format="csr")
@@ -93,8 +93,8 @@ def _moves(cone: Cone) -> Iterator[_Move]:
     if isinstance(cone, Free):
         yield _Move(Nonnegative(2 * size), lambda: sp.kron([[1], [-1]], _identity(size), "csr"))
     elif isinstance(cone, Nonnegative):
-        for kind in (SecondOrder, *MATRIX_CONES.values()):
-            yield _Move(kind(1), lambda: _identity(size), copies=size)
+        kinds: list[type[Cone]] = [SecondOrder, *MATRIX_CONES.values()]
+        yield from (_Move(kind(1), lambda: _identity(size), copies=size) for kind in kinds)
     elif isinstance(cone, RotatedSecondOrder):
         yield _Move(SecondOrder(size), lambda: _rotation(size))
     elif isinstance(cone, SecondOrder) and size > 2:

@@ -56,7 +56,7 @@ class Linkage:
 
 
 def link(frame: Frame, samples: Peirce, weakest: float, resolution: float) -> Linkage:
-    """Two idempotents lie in one ideal when some sample has a block above `weakest` between them."""
+    """Two idempotents lie in one ideal when a sample has a block above `weakest` between them."""
     graph = _link_strengths(frame, samples, weakest)
     count, ideal = connected_components(graph, directed=False)
     rank = np.bincount(ideal, minlength=count)

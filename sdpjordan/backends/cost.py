@@ -8,13 +8,17 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import target_of
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.model.arrays import Ints
+from sdpjordan.model.arrays import Ints, Mask, assemble
 from sdpjordan.model.budget import DENSE_FLOP
 from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
-from sdpjordan.model.fill import gram_fill
+from sdpjordan.model.fill import clique_orders, gram_fill
+from sdpjordan.model.layout import MatrixBlocks
 from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.model.vectorization import locate
 
 _ITERATIONS = 20
+# Cliques are counted in blocks at least this large, and at most this full, overall and per row.
+_CHORDAL_ORDER, _CHORDAL_DENSITY, _CHORDAL_DEGREE = 35, 0.5, 30
 
 
 class Estimate(NamedTuple):
@@ -24,13 +28,19 @@ class Estimate(NamedTuple):
     bytes: float
 
 
-class BlockShape(NamedTuple):
-    """A batch of equal cones. `rows` is the root mean square of the rows that meet one of them."""
+@dataclass(frozen=True)
+class BlockShape:
+    """A batch of equal cones, with `nonzeros` entries of A in all.
+
+    `rows` is the root mean square of the rows that meet one of them. For large matrix cones whose
+    data are sparse, `cliques` has the orders of the cliques of a chordal extension of each pattern.
+    """
 
     cone: Cone
     copies: int
     rows: float
     nonzeros: float
+    cliques: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,8 +82,25 @@ def shape_of(problem: Problem) -> Shape:
 
     merged = [(Free, layout.free), (Nonnegative, layout.scalars)]
     batches = [batch(kind(len(starts)), 1, starts) for kind, starts in merged if len(starts)]
-    batches += [batch(blocks.cone, len(blocks), blocks.starts) for blocks in layout.blocks]
+    batches += [batch(spins.cone, len(spins), spins.starts) for spins in layout.spins]
+    occupied = problem.c != 0
+    occupied[A.indices] = True
+    for blocks in layout.matrices:
+        outline = batch(blocks.cone, len(blocks), blocks.starts)
+        batches.append(replace(outline, cliques=_cliques(blocks, occupied)))
     return Shape(tuple(batches), A.shape[0], *gram_fill(meets))
+
+
+def _cliques(blocks: MatrixBlocks, occupied: Mask) -> tuple[int, ...]:
+    cone, pattern = blocks.cone, blocks.gather(occupied)
+    most = min(_CHORDAL_DENSITY * cone.dimension, _CHORDAL_DEGREE * cone.size)
+    if cone.size < _CHORDAL_ORDER or np.count_nonzero(pattern, axis=1).max() > most:
+        return ()
+    block, coordinate = np.nonzero(pattern)
+    row, column, _ = locate(coordinate, cone.degree)
+    nodes, first = len(blocks) * cone.size, block * cone.size
+    graph = assemble([(first + row, first + column, 1.0)], (nodes, nodes))
+    return tuple(clique_orders(graph).tolist())
 
 
 def estimate(backend: Backend, shape: Shape) -> Estimate:
@@ -83,7 +110,9 @@ def estimate(backend: Backend, shape: Shape) -> Estimate:
         cone, copies = target_of(block.cone, backend.cones, smallest=True)
         # An embedding in a larger cone writes each entry about twice.
         growth = 2 if cone.dimension * copies > block.cone.dimension else 1
-        blocks.append(BlockShape(cone, block.copies * copies, block.rows, growth * block.nonzeros))
+        cliques = tuple(order * cone.size // block.cone.size for order in block.cliques)
+        copies *= block.copies
+        blocks.append(BlockShape(cone, copies, block.rows, growth * block.nonzeros, cliques))
     model = getattr(backend, "estimate", _interior_point)
     return Estimate(*model(replace(shape, blocks=tuple(blocks))))
 

@@ -1,5 +1,6 @@
 """How much memory there is, asked before anything large is allocated."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,6 +26,18 @@ def available() -> int:
         if limit != psutil.RLIM_INFINITY:
             bounds.append(limit - usage.vms)
     return max(min(bounds), 0)
+
+
+def peak() -> int:
+    """The most memory that this process has held.
+
+    `getrusage` will not do: on Linux a child starts with the peak of its parent.
+    """
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return 1024 * int(found[1])
+    usage = psutil.Process().memory_info()
+    return getattr(usage, "peak_wset", usage.rss)
 
 
 def fits(size: float) -> bool:

@@ -50,11 +50,11 @@ EXACT_RESOLUTION = 1e-8
 NOISY_RESOLUTION = 1e-5
 
 # The weakest link between idempotents that is believed, in resolutions, in successive tries. A link
-# splits a cell by its square, so one that is barely visible may not have left its mark on the frame.
+# splits a cell by its square, so one that is barely visible may have left no mark on the frame.
 WEAKEST_LINKS = (10.0, 1e3, 1e4)
 
 # Psi is certified when no test element is further than this from where it should be.
-CERTIFIED = 4e-8
+CERTIFIED = 1e-8
 
 # A residual below this may be a slightly turned basis rather than a missing generator.
 POLISHABLE = 1e-3

@@ -50,7 +50,7 @@ class Plan:
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
-        """Plans that fit come first, then those with an estimate of their own, then the quickest."""
+        """First those that fit, then those with an estimate of their own, then the quickest."""
         guessed = not hasattr(self.backend, "estimate")
         return not self.fits, guessed, self.cost.seconds * self.handicap
 

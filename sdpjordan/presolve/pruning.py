@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, largest, row_norms
+from sdpjordan.model.arrays import Floats, Ints, largest, row_indices, row_norms
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.checks import check, complete
 from sdpjordan.model.cones import Cone, Free
@@ -80,8 +80,20 @@ def drop_empty(chain: Chain) -> Chain:
     x = np.zeros(len(problem.c))
     x[free[~used]] = -problem.c[free[~used]]
     if largest(x) > tolerances.NEGLIGIBLE * largest(problem.c):
-        return decide(chain, complete(problem, Solution(Status.DUAL_INFEASIBLE, x=x)))
+        # Both sides may be infeasible, and a modelling tool would call this one "unbounded".
+        ray = _impossible_row(problem) or Solution(Status.DUAL_INFEASIBLE, x=x)
+        return decide(chain, complete(problem, ray))
     return prune(chain, np.flatnonzero(filled), free[used])
+
+
+def _impossible_row(problem: Problem) -> Solution | None:
+    """A row of nonnegative variables whose coefficients all have the opposite sign to b."""
+    A, b = problem.A, problem.b
+    helps = ~np.isin(A.indices, layout_of(problem).scalars) | (A.data * b[row_indices(A)] > 0)
+    y = np.where(np.bincount(row_indices(A), helps, len(b)) == 0, b / row_norms(A) ** 2, 0.0)
+    if largest(y * row_norms(A)) <= tolerances.NEGLIGIBLE * largest(b / row_norms(A)):
+        return None
+    return Solution(Status.PRIMAL_INFEASIBLE, y=y)
 
 
 def solve_equations(problem: Problem, rows: RowSpace) -> Floats | Solution:

@@ -31,7 +31,7 @@ _NEAR_MISS = 1e3
 
 @dataclass(frozen=True)
 class Attempt:
-    """One run of a back end. `reduction_at_fault` means right when reduced and wrong when lifted."""
+    """One run of a back end. `reduction_at_fault` means right before the lift, wrong after."""
 
     plan: Plan
     verdict: Verdict

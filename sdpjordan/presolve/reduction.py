@@ -61,7 +61,7 @@ class Reduction:
         return ideals_of(layout_of(self.original))
 
     def embed(self, z: ArrayLike) -> Floats:
-        """Psi: a point of the reduced cones as a point of the original ones, with free entries 0."""
+        """Psi: a point of the reduced cones as one of the original cones, with free entries 0."""
         x = as_vector(z, "z", len(self.problem.c))[layout_of(self.problem).conic]
         for step in reversed(self._chain.steps):
             x = step.embed(x)
@@ -76,7 +76,7 @@ class Reduction:
         )
 
     def lift(self, solution: Solution, tolerance: float = tolerances.DEFAULT) -> Result:
-        """A solution or certificate of `problem` as one of the original, checked on the original."""
+        """A solution or certificate of `problem` as one of the original, and checked there."""
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
         tolerance = Options(tolerance).tolerance

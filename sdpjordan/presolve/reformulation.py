@@ -194,7 +194,7 @@ class Reformulator:
 
     def _finish(self, smaller: Problem, A: Sparse, found: Found, projected: bool) -> Chain:
         A.sort_indices()
-        # A cost that is constant on the feasible set projects to noise, which must not be scaled up.
+        # A cost that is constant on the feasible set projects to noise, not to be scaled up.
         c = smaller.c
         sizes = np.abs(c) if projected else np.abs(c) / np.sqrt(found.subspace.multiplicities)
         c = np.where(sizes > tolerances.CONVERGED * np.linalg.norm(self.problem.c), c, 0.0)

@@ -85,7 +85,7 @@ def _split_matrices(blocks: MatrixBlocks, partition: Partition) -> Iterator[Comp
     """The connected components of each block's support, over the smallest field that holds them."""
     size, degree = blocks.cone.size, blocks.cone.degree
     labels = blocks.gather(partition.labels)
-    connected = labels[:, position(0, np.arange(size))].all(axis=1) & (degree == 1)
+    connected: Ints = np.all(labels[:, position(0, np.arange(size))], axis=1) & (degree == 1)
     yield Components(blocks.cone, labels, blocks.gather(partition.signs)).take(connected)
     if connected.all():
         return

@@ -74,8 +74,24 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
     if not memory.fits(24 * fill.entries):
         return np.arange(rows)
     budget.charge(fill.flops * SPARSE_FLOP / 4)
-    factor = factor_sparse(A)
-    return np.flatnonzero(factor.U.diagonal()[factor.perm_c] > tolerances.GRAM_PIVOT)
+    return _by_sparse_pivots(A)
+
+
+def _by_sparse_pivots(A: Sparse) -> Ints:
+    """A dependent row's pivot is the shift times the squared length of its dependency.
+
+    That length may be large, so such a pivot is known by its growing with the shift.
+    """
+
+    def pivots(shift: float) -> Floats:
+        factor = factor_sparse(A, shift)
+        return factor.U.diagonal()[factor.perm_c]
+
+    first = pivots(tolerances.GRAM_SHIFT)
+    independent = first > tolerances.GRAM_PIVOT
+    if first[independent].min(initial=1.0) < np.sqrt(tolerances.GRAM_PIVOT):
+        independent &= pivots(10 * tolerances.GRAM_SHIFT) < 5 * first
+    return np.flatnonzero(independent)
 
 
 def _by_qr(rows: Floats) -> Ints:

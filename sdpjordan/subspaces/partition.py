@@ -21,7 +21,7 @@ class Partition:
     def __init__(self, size: int, family: Family) -> None:
         self.family = family
         start = int(family == "partition" and size > 0)
-        self.labels = np.full(size, start, dtype=np.int32 if size < 2**31 else np.int64)
+        self.labels: Ints = np.full(size, start, dtype=np.int32 if size < 2**31 else np.int64)
         self.signs = np.ones(size, dtype=np.int8)
         self._has_signs = False
         #: One coordinate of each class. That of class 0 is a placeholder.

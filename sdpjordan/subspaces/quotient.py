@@ -39,7 +39,8 @@ def quotients(
     budget.charge(order**2 * SWEEP)
     values = np.concatenate(([0.0], random_integers(classes, bound, rng)))
     matrix = layout.matrices[0].unpack(values[block.labels[0]] * block.factors[0])[0]
-    found, room = [], order // 2
+    found: list[tuple[Cone, Sparse]] = []
+    room = order // 2
     for point in points:
         cells = Partition(order, "signed")
         vector = np.eye(1, order, point)[0]

@@ -10,7 +10,15 @@ from tests import oracle
 from tests.planted import ideals_of, perturbed, plant
 
 seeds = st.integers(0, 2**32 - 1)
-SHAPES = [[(3, 1)], [(4, 2)], [(3, 4)], [(2, 3)], [(2, 4), (2, 2)], [(3, 2), (3, 2), (1, 1)], [(2, 5), (4, 1)]]
+SHAPES = [
+    [(3, 1)],
+    [(4, 2)],
+    [(3, 4)],
+    [(2, 3)],
+    [(2, 4), (2, 2)],
+    [(3, 2), (3, 2), (1, 1)],
+    [(2, 5), (4, 1)],
+]
 
 
 @pytest.mark.parametrize("shapes", SHAPES, ids=str)
@@ -24,7 +32,10 @@ def test_kinds_and_ranks_are_recovered(shapes, seed):
 @given(seeds)
 def test_the_subspace_is_that_of_the_plain_algorithm(seed):
     planted = plant(np.random.default_rng(seed))
-    reduction, basis = sj.reduce(planted.problem, seed=seed), oracle.optimal_subspace(planted.problem)
+    reduction, basis = (
+        sj.reduce(planted.problem, seed=seed),
+        oracle.optimal_subspace(planted.problem),
+    )
     assert reduction.dimension == basis.shape[1]
     # The data may generate less than was planted, when a spin factor meets too few rows.
     assert ideals_of(reduction) == planted.ideals or reduction.dimension < planted.dimension
@@ -46,8 +57,14 @@ def test_psi_is_a_homomorphism(seed):
 def test_the_optimum_is_the_direct_one(seed, form):
     problem = plant(np.random.default_rng(seed)).problem
     reduced = sj.solve(problem, subspace="opt", form=form, seed=seed)
-    assert (reduced.status, reduced.reduction.subspace, reduced.reduction.form) == ("optimal", "opt", form)
-    assert reduced.objective == pytest.approx(sj.solve(problem, subspace="none").objective, rel=1e-5, abs=1e-5)
+    assert (reduced.status, reduced.reduction.subspace, reduced.reduction.form) == (
+        "optimal",
+        "opt",
+        form,
+    )
+    assert reduced.objective == pytest.approx(
+        sj.solve(problem, subspace="none").objective, rel=1e-5, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -5,7 +5,13 @@ import sdpjordan as sj
 from sdpjordan.algebra.embeddings import embed_cone
 from tests.problems import random_problem
 
-ALL = [sj.Free(2), sj.Nonnegative(2), sj.SecondOrder(4), sj.SecondOrder(2), sj.RotatedSecondOrder(5)]
+ALL = [
+    sj.Free(2),
+    sj.Nonnegative(2),
+    sj.SecondOrder(4),
+    sj.SecondOrder(2),
+    sj.RotatedSecondOrder(5),
+]
 ALL += [sj.PSD(2), sj.PSD(0), sj.HermitianPSD(3), sj.QuaternionPSD(2), sj.QuaternionPSD(3)]
 
 
@@ -27,7 +33,11 @@ def test_the_smallest_accepted_cone_is_chosen(cone, accepted, target):
 
 @pytest.mark.parametrize(
     "accepted",
-    [{sj.PSD}, {sj.Nonnegative, sj.HermitianPSD}, {sj.Free, sj.RotatedSecondOrder, sj.QuaternionPSD}],
+    [
+        {sj.PSD},
+        {sj.Nonnegative, sj.HermitianPSD},
+        {sj.Free, sj.RotatedSecondOrder, sj.QuaternionPSD},
+    ],
 )
 @pytest.mark.parametrize("maximize", [False, True])
 def test_a_converted_problem_solves_the_original(accepted, maximize):

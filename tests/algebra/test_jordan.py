@@ -39,11 +39,18 @@ def test_jordan_identity_and_associative_inner_product(space):
         return jordan.product(layout, a, b)
 
     assert times(times(x, x), times(x, y)) == pytest.approx(times(x, times(times(x, x), y)))
-    assert times(x, y) @ (z * layout.weights**2) == pytest.approx(times(x, z) @ (y * layout.weights**2))
+    assert times(x, y) @ (z * layout.weights**2) == pytest.approx(
+        times(x, z) @ (y * layout.weights**2)
+    )
 
 
 def test_spectral_functions(space):
     layout, x, *_ = space
-    assert jordan.apply_spectral(layout, x, np.square) == pytest.approx(jordan.product(layout, x, x))
-    assert cone_violation(layout, jordan.apply_spectral(layout, x, np.abs) * layout.weights, 1e-8) < 1e-14
+    assert jordan.apply_spectral(layout, x, np.square) == pytest.approx(
+        jordan.product(layout, x, x)
+    )
+    assert (
+        cone_violation(layout, jordan.apply_spectral(layout, x, np.abs) * layout.weights, 1e-8)
+        < 1e-14
+    )
     assert cone_violation(layout, -jordan.product(layout, x, x) * layout.weights, 1e-8) > 0.1

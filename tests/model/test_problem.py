@@ -30,7 +30,9 @@ def test_bad_data_are_named(change, words):
     assert isinstance(caught.value, ValueError) and isinstance(caught.value, sj.Error)
 
 
-@pytest.mark.parametrize("make", [lambda: sj.PSD(-1), lambda: sj.Free(1.5), lambda: sj.RotatedSecondOrder(1)])
+@pytest.mark.parametrize(
+    "make", [lambda: sj.PSD(-1), lambda: sj.Free(1.5), lambda: sj.RotatedSecondOrder(1)]
+)
 def test_impossible_cones_are_refused(make):
     with pytest.raises(sj.InputError):
         make()
@@ -47,7 +49,9 @@ def test_the_callers_arrays_are_neither_changed_nor_shared():
 
 
 def test_inequality_form_puts_equations_first():
-    problem = sj.Problem.from_inequalities([1, 2], [[3, 4]], [5], [sj.Nonnegative(1)], [[6, 7]], [8])
+    problem = sj.Problem.from_inequalities(
+        [1, 2], [[3, 4]], [5], [sj.Nonnegative(1)], [[6, 7]], [8]
+    )
     assert problem.A.toarray().tolist() == [[6, 7, 0], [3, 4, 1]]
     assert problem.b.tolist() == [8, 5] and problem.c.tolist() == [1, 2, 0]
     assert problem.cones == (sj.Free(2), sj.Nonnegative(1))
@@ -55,7 +59,9 @@ def test_inequality_form_puts_equations_first():
 
 def test_svec_layout():
     r = np.sqrt(2)
-    assert sj.svec([[1, 2, 4], [2, 3, 5], [4, 5, 6]]) == pytest.approx([1, 2 * r, 3, 4 * r, 5 * r, 6])
+    assert sj.svec([[1, 2, 4], [2, 3, 5], [4, 5, 6]]) == pytest.approx(
+        [1, 2 * r, 3, 4 * r, 5 * r, 6]
+    )
     assert sj.svec([[1, 2 + 3j], [2 - 3j, 4]]) == pytest.approx([1, 2 * r, 3 * r, 4])
     quaternion = [[[1, 0, 0, 0], [2, 3, 4, 5]], [[2, -3, -4, -5], [6, 0, 0, 0]]]
     assert sj.svec(quaternion) == pytest.approx([1, 2 * r, 3 * r, 4 * r, 5 * r, 6])

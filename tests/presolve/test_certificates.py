@@ -8,7 +8,13 @@ import sdpjordan as sj
 from tests.problems import cycle_edges, theta_problem
 
 THETA = theta_problem(7, cycle_edges(7))
-WAYS = [("auto", "auto"), ("none", "auto"), ("opt", "decomposed"), ("opt", "projected"), ("01", "decomposed")]
+WAYS = [
+    ("auto", "auto"),
+    ("none", "auto"),
+    ("opt", "decomposed"),
+    ("opt", "projected"),
+    ("01", "decomposed"),
+]
 
 
 def variants(problem):
@@ -21,7 +27,14 @@ def variants(problem):
 
 def smallest_eigenvalue(problem, x):
     blocks = zip(problem.cones, problem.unpack(x), strict=True)
-    return min((np.linalg.eigvalsh(m)[0] if m.ndim == 2 else m.min() for k, m in blocks if type(k) is not sj.Free), default=0)
+    return min(
+        (
+            np.linalg.eigvalsh(m)[0] if m.ndim == 2 else m.min()
+            for k, m in blocks
+            if type(k) is not sj.Free
+        ),
+        default=0,
+    )
 
 
 def assert_farkas(problem, result):

@@ -43,10 +43,14 @@ def test_the_lifted_vectors_meet_the_optimality_conditions():
 def test_a_large_block_with_several_orbits_and_signs():
     # The disjoint union of two Kneser graphs, whose theta numbers add.
     first, second = comb(9, 3), comb(9, 4)
-    problem = theta_problem(first + second, np.vstack([kneser_edges(9, 3), first + kneser_edges(9, 4)]))
+    problem = theta_problem(
+        first + second, np.vstack([kneser_edges(9, 3), first + kneser_edges(9, 4)])
+    )
     signs = np.random.default_rng(0).choice([-1, 1], first + second)
     flip = np.sign(sj.svec(np.outer(signs, signs)))
-    problem = sj.Problem(problem.c * flip, problem.A * flip, problem.b, problem.cones, maximize=True)
+    problem = sj.Problem(
+        problem.c * flip, problem.A * flip, problem.b, problem.cones, maximize=True
+    )
     result = sj.solve(problem, subspace="signed")
     assert result.objective == pytest.approx(comb(8, 2) + comb(8, 3), rel=1e-6)
     assert result.reduction.dimension == 4 + 5 + 1
@@ -56,7 +60,11 @@ def test_thousands_of_small_blocks():
     rng, count = np.random.default_rng(0), 3000
     costs = rng.standard_normal((7, 6))[rng.integers(7, size=count)]
     trace = sj.svec(np.eye(3))
-    problem = sj.Problem(costs.ravel(), sp.kron(sp.eye_array(count), [trace]), np.ones(count), [sj.PSD(3)] * count)
+    problem = sj.Problem(
+        costs.ravel(), sp.kron(sp.eye_array(count), [trace]), np.ones(count), [sj.PSD(3)] * count
+    )
     result = sj.solve(problem, subspace="opt")
     assert result.reduction.dimension == 7 * 3
-    assert result.objective == pytest.approx(sum(np.linalg.eigvalsh(sj.smat(c))[0] for c in costs), rel=1e-6)
+    assert result.objective == pytest.approx(
+        sum(np.linalg.eigvalsh(sj.smat(c))[0] for c in costs), rel=1e-6
+    )

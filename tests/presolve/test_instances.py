@@ -55,12 +55,17 @@ def test_the_dimensions(name):
     ],
 )
 def test_the_papers_ranks(name, subspace, ranks):
-    assert Counter(ideal.rank for ideal in sj.reduce(sj.read(FOLDER / name), subspace).ideals) == ranks
+    assert (
+        Counter(ideal.rank for ideal in sj.reduce(sj.read(FOLDER / name), subspace).ideals) == ranks
+    )
 
 
 @pytest.mark.parametrize(("q", "dimension"), [(23, 101), (31, 129)])
 def test_the_papers_data_algebras(q, dimension):
-    assert sj.reduce(sj.read(FOLDER / f"theta/ThetaPrimeER{q}_red.dat-s"), "data").dimension == dimension
+    assert (
+        sj.reduce(sj.read(FOLDER / f"theta/ThetaPrimeER{q}_red.dat-s"), "data").dimension
+        == dimension
+    )
 
 
 @pytest.mark.parametrize(("power", "equations"), [(1, 14), (2, 167)])
@@ -71,4 +76,6 @@ def test_the_papers_equation_counts(power, equations, form):
 
 
 def test_a_real_embedding_becomes_one_complex_block():
-    assert sj.reduce(sj.read(FOLDER / "quantum/qot_10_10.dat-s")).problem.cones == (sj.HermitianPSD(100),)
+    assert sj.reduce(sj.read(FOLDER / "quantum/qot_10_10.dat-s")).problem.cones == (
+        sj.HermitianPSD(100),
+    )

@@ -18,7 +18,10 @@ def direct_value(problem):
     """The optimum from Clarabel with no presolve at all."""
     (backend,) = resolve("clarabel")
     conversion = sj.convert(problem, backend.cones)
-    return problem.c @ conversion.lift(backend.solve(conversion.problem, sj.Options())).x + problem.offset
+    return (
+        problem.c @ conversion.lift(backend.solve(conversion.problem, sj.Options())).x
+        + problem.offset
+    )
 
 
 @pytest.mark.parametrize("subspace", ["none", "opt"])
@@ -54,8 +57,12 @@ def test_a_long_chain_of_free_variables():
     length = 2000
     steps = sp.eye_array(length, length + 1) - sp.eye_array(length, length + 1, k=1)
     problem = sj.Problem.from_inequalities(
-        np.eye(1, length + 1, length), sp.vstack([steps, -steps]), np.ones(2 * length),
-        [sj.Nonnegative(2 * length)], np.eye(1, length + 1), [1],
+        np.eye(1, length + 1, length),
+        sp.vstack([steps, -steps]),
+        np.ones(2 * length),
+        [sj.Nonnegative(2 * length)],
+        np.eye(1, length + 1),
+        [1],
     )
     result = sj.solve(problem, subspace="opt")
     assert result.objective == pytest.approx(1 - length) and result.reduction.dimension <= 2

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
+from sdpjordan.algebra.subalgebra import Subalgebra
 from sdpjordan.backends.discovery import resolve
 from sdpjordan.model import tolerances
+from sdpjordan.subspaces import closure
 from tests.planted import perturbed, plant
 from tests.problems import cycle_edges, hamming_edges, random_problem, theta_problem
 
@@ -75,17 +77,20 @@ def test_auto_reduces_structure_and_leaves_the_rest_alone():
 def test_auto_recovers_when_the_first_solver_is_wrong(monkeypatch):
     clarabel = type(resolve("clarabel")[0])
     solve = clarabel.solve
-    monkeypatch.setattr(clarabel, "solve", lambda *args: replace(found := solve(*args), y=found.y + 1))
+    monkeypatch.setattr(
+        clarabel, "solve", lambda *args: replace(found := solve(*args), x=found.x + 1)
+    )
     result = sj.solve(THETA)
     assert result.objective == pytest.approx(np.sqrt(5)) and result.solver != "clarabel"
     assert "An answer from clarabel failed the check" in " ".join(result.notes)
 
 
 def test_a_subspace_that_cannot_be_certified_gives_way(monkeypatch):
-    monkeypatch.setattr(tolerances, "CERTIFIED", 0.0)
+    monkeypatch.setattr(Subalgebra, "homomorphism_error", lambda self, rng: 1.0)
+    monkeypatch.setattr(closure, "_PATIENCE", 1)
     result = sj.solve(plant(np.random.default_rng(0), [(3, 1)]).problem, subspace="opt")
-    assert result.status == "optimal" and result.reduction.subspace in ("opt", "signed")
-    assert (result.reduction.subspace == "signed") == ("opt subspace was not used" in result.notes[0])
+    assert result.status == "optimal" and result.reduction.subspace == "signed"
+    assert result.notes[0] == "The opt subspace was not used: the search for it did not settle."
 
 
 def test_a_wrongly_accepted_subspace_costs_time_but_not_the_answer(monkeypatch):
@@ -105,7 +110,9 @@ def test_the_time_limit_covers_the_presolve():
 
 def test_a_solver_that_cannot_fit_is_refused_with_an_alternative():
     problem = theta_problem(700, cycle_edges(700))
-    with pytest.raises(sj.TooLargeError, match=r"'clarabel' would need about .* GB.*try the solver"):
+    with pytest.raises(
+        sj.TooLargeError, match=r"'clarabel' would need about .* GB.*try the solver"
+    ):
         sj.solve(problem, "clarabel", "none")
 
 
@@ -119,7 +126,9 @@ def test_data_of_any_size(b_scale, c_scale, subspace):
 
 
 def test_a_seed_fixes_the_reduction_even_among_threads(capfd):
-    problems = [plant(np.random.default_rng(seed), [(3, 2), (2, 1)]).problem for seed in range(4)] * 2
+    problems = [
+        plant(np.random.default_rng(seed), [(3, 2), (2, 1)]).problem for seed in range(4)
+    ] * 2
     state = np.random.get_state()[1].copy()  # noqa: NPY002
 
     def solve(problem):
@@ -129,6 +138,8 @@ def test_a_seed_fixes_the_reduction_even_among_threads(capfd):
         together = list(pool.map(solve, problems))
     for threaded, alone in zip(together, map(solve, problems), strict=True):
         assert threaded.status == "optimal"
-        assert np.array_equal(threaded.reduction.problem.A.toarray(), alone.reduction.problem.A.toarray())
+        assert np.array_equal(
+            threaded.reduction.problem.A.toarray(), alone.reduction.problem.A.toarray()
+        )
     assert np.array_equal(state, np.random.get_state()[1])  # noqa: NPY002
     assert capfd.readouterr() == ("", "")

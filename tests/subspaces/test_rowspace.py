@@ -21,9 +21,15 @@ MATRICES = {
     "dependent": lambda rng: rng.standard_normal((30, 10)) @ rng.standard_normal((10, 50)),
     "badly scaled": lambda rng: rng.standard_normal((9, 20)) * np.logspace(-8, 8, 9)[:, None],
     "banded": lambda rng: banded(600, rng),
-    "banded and dependent": lambda rng: sp.vstack([A := banded(600, rng).tocsr(), A[:300] + A[300:]]),
-    "one dense column": lambda rng: sp.hstack([sp.eye_array(700, 699), np.ones((700, 1)), np.zeros((700, 2))]),
-    "random sparse": lambda rng: sp.hstack([sp.random_array((1200, 400), density=0.01, rng=rng), sp.eye_array(1200)]),
+    "banded and dependent": lambda rng: sp.vstack(
+        [A := banded(600, rng).tocsr(), A[:300] + A[300:]]
+    ),
+    "one dense column": lambda rng: sp.hstack(
+        [sp.eye_array(700, 699), np.ones((700, 1)), np.zeros((700, 2))]
+    ),
+    "random sparse": lambda rng: sp.hstack(
+        [sp.random_array((1200, 400), density=0.01, rng=rng), sp.eye_array(1200)]
+    ),
 }
 
 
@@ -48,11 +54,15 @@ def test_independent_rows_span_the_same_space(case):
     A, basis = case
     kept = A[independent_rows(A, np.random.default_rng(0), Budget())].toarray()
     assert len(kept) == basis.shape[1]
-    assert not len(kept) or np.linalg.matrix_rank(kept / np.abs(kept).max(axis=1, keepdims=True)) == len(kept)
+    assert not len(kept) or np.linalg.matrix_rank(
+        kept / np.abs(kept).max(axis=1, keepdims=True)
+    ) == len(kept)
 
 
 def test_dependent_rows_of_a_large_sparse_matrix():
     # The incidence matrix of a connected graph has rank one less than its number of nodes.
     nodes = 5000
-    A = sp.csr_array(sp.eye_array(nodes) - sp.eye_array(nodes, k=1) - sp.eye_array(nodes, k=1 - nodes))
+    A = sp.csr_array(
+        sp.eye_array(nodes) - sp.eye_array(nodes, k=1) - sp.eye_array(nodes, k=1 - nodes)
+    )
     assert len(independent_rows(A, np.random.default_rng(0), Budget())) == nodes - 1

@@ -13,7 +13,11 @@ from tests import oracle
 from tests.problems import cycle_edges, symmetric_problem, theta_problem
 
 seeds = st.integers(0, 2**32 - 1)
-CHAINS = [("opt", "signed", "01", "coordinate", "none"), ("01", "partition", "none"), ("opt", "data")]
+CHAINS = [
+    ("opt", "signed", "01", "coordinate", "none"),
+    ("01", "partition", "none"),
+    ("opt", "data"),
+]
 NAMED = ["opt", "signed", "01", "partition", "coordinate", "data"]
 
 
@@ -40,7 +44,9 @@ def test_every_subspace_keeps_the_optimum(seed, subspace, form):
     problem = symmetric_problem(np.random.default_rng(seed))
     result = sj.solve(problem, subspace=subspace, form=form)
     assert (result.status, result.reduction.subspace) == ("optimal", subspace)
-    assert result.objective == pytest.approx(sj.solve(problem, subspace="none").objective, rel=1e-5, abs=1e-5)
+    assert result.objective == pytest.approx(
+        sj.solve(problem, subspace="none").objective, rel=1e-5, abs=1e-5
+    )
 
 
 @given(seeds, st.sampled_from([1e-6, 1e6]), st.sampled_from([1e-6, 1, 1e6]))
@@ -50,14 +56,18 @@ def test_dimensions_do_not_depend_on_how_the_rows_are_written(seed, b_scale, c_s
     rows = rng.permutation(np.r_[: len(problem.b), rng.integers(len(problem.b), size=3)])
     factors = 10.0 ** rng.uniform(-4, 4, len(rows)) * rng.choice([-1, 1], len(rows))
     A, b = sp.diags_array(factors) @ problem.A[rows], factors * problem.b[rows]
-    assert dimensions(sj.Problem(problem.c * c_scale, A, b * b_scale, problem.cones)) == dimensions(problem)
+    assert dimensions(sj.Problem(problem.c * c_scale, A, b * b_scale, problem.cones)) == dimensions(
+        problem
+    )
 
 
 @given(seeds)
 def test_the_coordinate_subspace_adds_no_nonzero(seed):
     problem = symmetric_problem(np.random.default_rng(seed))
     reduced = sj.reduce(problem, "coordinate").problem
-    assert reduced.A.nnz <= problem.A.nnz and np.count_nonzero(reduced.c) <= np.count_nonzero(problem.c)
+    assert reduced.A.nnz <= problem.A.nnz and np.count_nonzero(reduced.c) <= np.count_nonzero(
+        problem.c
+    )
 
 
 def test_the_papers_first_example():
@@ -79,7 +89,9 @@ def test_only_the_signed_subspace_sees_a_sign_change():
     problem = theta_problem(7, cycle_edges(7))
     signs = np.array([1, -1, -1, 1, 1, 1, -1])
     flip = np.sign(sj.svec(np.outer(signs, signs)))
-    flipped = sj.Problem(problem.c * flip, problem.A * flip, problem.b, problem.cones, maximize=True)
+    flipped = sj.Problem(
+        problem.c * flip, problem.A * flip, problem.b, problem.cones, maximize=True
+    )
     assert sj.reduce(flipped, "signed").dimension == 4 < sj.reduce(flipped, "01").dimension
 
 
@@ -95,8 +107,14 @@ def colour_refinement(problem):
     A = problem.A.toarray()
     columns, rows = list(problem.c), list(problem.b)
     for _ in range(len(columns)):
-        rows = [hash((r, *sorted(zip(columns, line, strict=True)))) for r, line in zip(rows, A, strict=True)]
-        columns = [hash((c, *sorted(zip(rows, line, strict=True)))) for c, line in zip(columns, A.T, strict=True)]
+        rows = [
+            hash((r, *sorted(zip(columns, line, strict=True))))
+            for r, line in zip(rows, A, strict=True)
+        ]
+        columns = [
+            hash((c, *sorted(zip(rows, line, strict=True))))
+            for c, line in zip(columns, A.T, strict=True)
+        ]
     return len(set(columns))
 
 
