@@ -22,9 +22,7 @@ def _option(*names: str, **settings: Any) -> Callable[[Any], Any]:
 
 _json = _option("--json", "as_json", is_flag=True, help="Print JSON instead of a report.")
 _relax = _option("--relax", is_flag=True, help="Drop the file's integrality marks.")
-_seed = _option(
-    "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed of the random samples."
-)
+_seed = _option("--seed", default=0, metavar="N", help="Seed of the random samples.")
 _tolerance = _option(
     "--tolerance", default=1e-8, metavar="EPS", help="Errors up to 100 times this pass the check."
 )
@@ -41,8 +39,8 @@ def _run(module: str, arguments: dict[str, Any]) -> None:
     except MemoryError:
         complain("Error: The machine ran out of memory.")
         code = Exit.NO_ANSWER
-    except KeyboardInterrupt:
-        complain("Interrupted.")
+    except KeyboardInterrupt as interrupt:
+        complain(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))
         code = Exit.INTERRUPTED
     except BrokenPipeError:
         # Python flushes stdout once more as it exits.
@@ -123,9 +121,9 @@ def lift(**arguments: Any) -> None:
 
 @main.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@_option("--solver", "solvers", multiple=True, metavar="NAME", help="Repeatable. [default: all]")
-@_option("--time-limit", default=600.0, metavar="SECONDS", help="For each run.")
-@_option("--memory-limit", type=float, metavar="GB", help="For each run. [default: what is free]")
+@_option("--solver", "solvers", multiple=True, metavar="NAME", help="Repeatable.  [default: all]")
+@_option("--time-limit", type=float, default=600, metavar="SECONDS", help="For each run.")
+@_option("--memory-limit", type=float, metavar="GB", help="For each run.  [default: what is free]")
 @_option("--csv", metavar="TABLE", help="Write the rows as CSV.")
 @_option("--plot", metavar="PICTURE", help="Draw the performance profile (.png, .pdf, .svg).")
 @_option("--journal", metavar="JOURNAL", help="Save each row here, and resume from those saved.")

@@ -40,7 +40,11 @@ def run(
         pictures.check_picture(plot)
     if memory_limit is not None and not memory_limit > 0:
         raise InputError(f"--memory-limit must be a positive number of GB, not {memory_limit}.")
-    with terminal.working("Starting the runs"), _executor(scheduler) as executor:
+    with (
+        _resumable(journal or interim),
+        terminal.working("Starting the runs"),
+        _executor(scheduler) as executor,
+    ):
         records = compare(
             files,
             solvers or None,
@@ -65,6 +69,16 @@ def run(
 
 def _is_ordinary(path: str) -> bool:
     return os.path.isfile(path) or not os.path.exists(path)
+
+
+@contextmanager
+def _resumable(journal: str | None) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        if journal and os.path.isfile(journal):
+            interrupt.add_note(f"The same command resumes from {journal}.")
+        raise
 
 
 def _write(records: list[Record], csv: str | None, plot: str | None) -> None:

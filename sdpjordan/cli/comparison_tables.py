@@ -16,7 +16,7 @@ from sdpjordan.model.memory import in_words
 
 _COLUMNS: dict[str, terminal.Side] = {
     "Solver": "left",
-    "Reduced": "left",
+    "Reduction": "left",
     "Objective": "right",
     "Error": "right",
     "Time": "right",
@@ -35,7 +35,8 @@ def show(records: list[Record]) -> None:
         for record in runs:
             table.add_row(*_cells(record))
         reasons = dict.fromkeys(filter(None, map(_reason, runs)))
-        parts.append(Group(Text(printable(file), "bold"), table, *map(printable, reasons)))
+        tables = [table] if any(record["status"] != REFUSED for record in runs) else []
+        parts.append(Group(Text(printable(file), "bold"), *tables, *map(printable, reasons)))
     terminal.show(*parts)
 
 
@@ -59,14 +60,14 @@ def _cells(record: Record) -> list[str | Text]:
     answer = Text(record["status"].replace("_", " "), "" if is_answered(record) else "red")
     if is_answered(record) and record["objective"] is not None:
         answer = Text(f"{record['objective']:.8g}")
-    reduced = "yes" if record["reduced"] else "no"
-    if record["reduced"] and record["subspace"]:
+    reduced = "on" if record["reduced"] else "off"
+    if record["reduced"] and record["subspace"] and is_answered(record):
         reduced = "no gain" if record["subspace"] == "none" else record["subspace"]
     return [
-        record["solver"],
+        printable(record["solver"]),
         reduced,
         answer,
-        "-" if error is None else f"{error:.0e}",
+        "-" if error is None else f"{error:.0e}" if error else "0",
         "-" if seconds is None else in_seconds(seconds),
         in_words(record["peak_bytes"]),
         "" if speedup is None else f"{speedup:,.{(speedup < 10) + (speedup < 1)}f}×",
@@ -77,6 +78,6 @@ def _reason(record: Record) -> str | None:
     if record["status"] == REFUSED:
         return record["message"]
     if record["status"] in (CRASHED, OUT_OF_MEMORY):
-        way = "reduced" if record["reduced"] else "unreduced"
+        way = "reduction on" if record["reduced"] else "reduction off"
         return f"{record['solver']}, {way}: {record['message']}"
     return None

@@ -6,25 +6,27 @@ from typing import Any
 
 from rich.table import Table
 
+from sdpjordan.algebra.ideals import Ideal
 from sdpjordan.cli import pictures, terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
-from sdpjordan.cli.report import problem_fields
+from sdpjordan.cli.report import problem_fields, ranks
 from sdpjordan.cli.text import in_seconds, print_json
 from sdpjordan.formats.files import read
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolve.reducing import reduce
-from sdpjordan.presolve.reduction import Reduction, describe_ranks
+from sdpjordan.presolve.reduction import Reduction
 from sdpjordan.presolve.step import Chain
 
 _SUBSPACES = ("none", "data", "coordinate", "partition", "01", "signed", "opt")
+_RANKS = "Ranks (×copies)"
 _COLUMNS: dict[str, terminal.Side] = {
     "Subspace": "left",
     "Dimension": "right",
     "Equations": "right",
     "Nonzeros": "right",
     "Time": "right",
-    "Ranks": "left",
+    _RANKS: "left",
 }
 
 
@@ -34,11 +36,12 @@ def run(*, file: str, plot: str | None, seed: int, relax: bool, as_json: bool) -
         pictures.check_picture(plot)
     with terminal.working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
-        rows, drawn = [], []
+        rows, ideals, drawn = [], [], []
         for subspace in _SUBSPACES:
             start = time.perf_counter()
             reduction = _restrict(problem, subspace, seed)
             rows.append(_row(subspace, reduction, time.perf_counter() - start))
+            ideals.append(reduction.ideals)
             if plot and subspace in ("signed", "opt"):
                 drawn.append(reduction)
         if plot:
@@ -47,11 +50,12 @@ def run(*, file: str, plot: str | None, seed: int, relax: bool, as_json: bool) -
             announce(f"Drawing {plot}")
             pictures.save(draw_structure(*drawn), plot)
     if as_json:
-        print_json({"file": file, **problem_fields(problem), "subspaces": rows})
+        print_json({"original": problem_fields(problem), "subspaces": rows})
     else:
         notes = dict.fromkeys(note for row in rows for note in row["notes"])
-        about = terminal.facts({"File": file, "Cones": layout_of(problem).describe()})
-        terminal.show(about, _table(rows), terminal.lines(notes))
+        cones = terminal.listing(layout_of(problem).describe())
+        about = terminal.facts({"File": file, "Cones": cones})
+        terminal.show(about, _table(rows, ideals), terminal.lines(notes))
     return Exit.OK
 
 
@@ -71,20 +75,22 @@ def _row(subspace: str, reduction: Reduction, seconds: float) -> dict[str, Any]:
         "equations": len(reduction.problem.b),
         "nonzeros": int(reduction.problem.A.nnz),
         "seconds": seconds,
-        "ranks": describe_ranks(reduction.ideals),
-        "ideals": [vars(ideal) | {"count": count} for ideal, count in ideals],
+        "ideals": [
+            {"kind": ideal.kind, "rank": ideal.rank, "dimension": ideal.dimension, "count": count}
+            for ideal, count in ideals
+        ],
         "notes": list(reduction.notes),
     }
 
 
-def _table(rows: list[dict[str, Any]]) -> Table:
-    table = terminal.table(_COLUMNS, wrapping="Ranks")
-    for row in rows:
+def _table(rows: list[dict[str, Any]], ideals: list[tuple[Ideal, ...]]) -> Table:
+    table = terminal.table(_COLUMNS, wrapping=_RANKS)
+    for row, found in zip(rows, ideals, strict=True):
         name, used = row["subspace"], row["used"]
         table.add_row(
             name if used == name else f"{name} → {used}",
             *(f"{row[size]:,}" for size in ("dimension", "equations", "nonzeros")),
             "-" if name == "none" else in_seconds(row["seconds"]),
-            row["ranks"].replace(" × ", "×"),
+            ranks(found),
         )
     return table

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 Pixels = NDArray[np.uint8]
 
 _WHITE = 255
-# A stack is enlarged to this part of the largest, so that it can be seen.
-_SMALLEST = 0.12
+# To be seen, a stack is enlarged to this part of the panel, or until its entries are this wide.
+_SMALLEST, _ENLARGED_ENTRY = 0.12, 0.02
 # In parts of the panel's side: the room for a letter of a label, a line of it, and between stacks.
 _LETTER, _LINE, _GAP = 0.019, 0.06, 0.03
 # Blocks are drawn apart while there are few enough to count.
@@ -26,15 +26,19 @@ class Stack(NamedTuple):
     order: float
 
 
-def draw_stacks(axes: Axes, stacks: list[Stack]) -> None:
-    """Fill a square panel with the stacks, in rows, to one scale except for the smallest."""
+def draw_stacks(axes: Axes, stacks: list[Stack], widest_entry: float = 1.0) -> float:
+    """Fill a square panel with the stacks, in rows, to one scale except for the smallest.
+
+    Returns that scale: the width of a matrix entry, in parts of the panel's side.
+    """
     axes.set(xlim=(0, 1), ylim=(1, 0), aspect="equal")
     axes.set_axis_off()
     if not stacks:
-        return
+        return widest_entry
     images = [_grid(stack.blocks) for stack in stacks]
     sides = np.array([stack.order * _columns(stack.blocks) for stack in stacks])
-    sides = np.maximum(sides / sides.max(), _SMALLEST)
+    entry = min(1 / sides.max(), widest_entry)
+    sides = np.maximum(entry * sides, np.minimum(_SMALLEST, _ENLARGED_ENTRY * sides))
     sizes = sides[:, None] * [(1, image.shape[0] / image.shape[1]) for image in images]
     corners, scale, labelled = _fit(sizes, [len(stack.label) for stack in stacks])
     for stack, image, (x, y), (width, height) in zip(
@@ -44,6 +48,7 @@ def draw_stacks(axes: Axes, stacks: list[Stack]) -> None:
         if labelled:
             axes.text(x, y + height + _LINE / 5, stack.label, fontsize=7, va="top")
     axes.set(xlim=(0, 1), ylim=(1, 0))
+    return float(entry * scale)
 
 
 def _fit(sizes: NDArray, letters: list[int]) -> tuple[NDArray, float, bool]:
@@ -81,7 +86,7 @@ def _grid(blocks: Pixels) -> Pixels:
     if 1 < len(blocks) <= _COUNTABLE:
         zoom = math.ceil(8 / blocks.shape[2])
         blocks = blocks.repeat(zoom, axis=1).repeat(zoom, axis=2)
-        gap = max(1, min(blocks.shape[1:3]) // 8)
+        gap = max(1, min(blocks.shape[1:3]) // 6)
     spare = rows * columns - len(blocks)
     blocks = np.pad(blocks, ((0, spare), (0, gap), (0, gap), (0, 0)), constant_values=_WHITE)
     _, height, width, _ = blocks.shape

@@ -26,6 +26,9 @@ def check_picture(path: str) -> None:
 
 
 def save(figure: "Figure", path: str) -> None:
-    with atomic_output(path) as stream:
+    from matplotlib import rc_context
+
+    # Publishers reject the Type 3 fonts that Matplotlib embeds by default.
+    with rc_context({"pdf.fonttype": 42}), atomic_output(path) as stream:
         kind = Path(path).suffix.lower()[1:]
         figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, bbox_inches="tight")

@@ -1,14 +1,15 @@
 """`sdpjordan reduce`."""
 
+from rich.text import Text
+
 from sdpjordan.cli import terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import all_or_none, check_outputs
-from sdpjordan.cli.report import before_and_after, finding, reduction_fields
+from sdpjordan.cli.report import before_and_after, finding, ranks, reduction_fields
 from sdpjordan.cli.text import print_json
 from sdpjordan.formats.files import read, writable_cones, write
 from sdpjordan.formats.maps import save_map
 from sdpjordan.presolve.reducing import reduce
-from sdpjordan.presolve.reduction import describe_ranks
 
 
 def run(
@@ -31,10 +32,12 @@ def run(
             write(reduction.problem, small_draft)
             save_map(reduction, map_draft)
     if as_json:
-        files = {"output": output, "map": map_file}
-        print_json(reduction_fields(reduction) | files | {"notes": list(reduction.notes)})
+        print_json(reduction_fields(reduction) | {"notes": list(reduction.notes)})
     else:
-        found = {"Subspace": finding(reduction), "Ranks": describe_ranks(reduction.ideals)}
+        found: dict[str, str | Text] = {
+            "Subspace": finding(reduction),
+            "Ranks (×copies)": ranks(reduction.ideals),
+        }
         terminal.show(
             terminal.facts(found | {"Problem": output, "Map": map_file}),
             before_and_after(reduction),

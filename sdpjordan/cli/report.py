@@ -1,20 +1,23 @@
 """A reduction and a checked answer, in words and as JSON."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from rich.table import Table
 from rich.text import Text
 
+from sdpjordan.algebra.ideals import Ideal
 from sdpjordan.cli import terminal
 from sdpjordan.cli.exits import Exit
-from sdpjordan.cli.text import in_seconds, print_json
+from sdpjordan.cli.text import complain, in_seconds, print_json
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Status
 from sdpjordan.presolve.reduction import Reduction
 from sdpjordan.presolve.result import Result
 
+_MOST_RANKS = 12
 _MEANINGS = {
     Status.PRIMAL_INFEASIBLE: "The primal side has no solution: no point meets the constraints.",
     Status.DUAL_INFEASIBLE: (
@@ -51,6 +54,18 @@ def report_result(result: Result, timings: Mapping[str, float], as_json: bool) -
     return Exit.OK if result.status in ANSWERS else Exit.NO_ANSWER
 
 
+def report_shortage(problem: Problem, sentence: str, as_json: bool) -> Exit:
+    """A sound problem that is too large to solve here is not bad input."""
+    complain(f"Error: {sentence}")
+    if as_json:
+        unknown = ("objective", "solver", "subspace", "form", "dimension", "reduced")
+        print_json(
+            {"status": str(Status.FAILED), "message": sentence, **dict.fromkeys(unknown)}
+            | {"errors": {}, "original": problem_fields(problem), "timings": {}, "notes": []}
+        )
+    return Exit.NO_ANSWER
+
+
 def reduction_fields(reduction: Reduction) -> dict[str, Any]:
     return {
         "subspace": reduction.subspace,
@@ -79,13 +94,25 @@ def finding(reduction: Reduction) -> str:
     return f"{reduction.subspace}, {full:,} → {reduction.dimension:,} dimensions{form}"
 
 
+def ranks(ideals: tuple[Ideal, ...]) -> Text:
+    """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
+    words = []
+    for ideal, count in Counter(ideals).items():
+        kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
+        words.append(f"{ideal.rank}{kind}" + f" (×{count:,})" * (count > 1))
+    if len(words) > _MOST_RANKS:
+        words[_MOST_RANKS - 2 : -1] = ["…"]
+    return terminal.listing(", ".join(words) or "none")
+
+
 def before_and_after(reduction: Reduction) -> Table:
     columns: dict[str, terminal.Side] = {"": "left"}
     columns |= {"Variables": "right", "Equations": "right", "Nonzeros": "right", "Cones": "left"}
     table = terminal.table(columns, wrapping="Cones")
     for label, problem in (("before", reduction.original), ("after", reduction.problem)):
         sizes = len(problem.c), len(problem.b), problem.A.nnz
-        table.add_row(label, *(f"{size:,}" for size in sizes), layout_of(problem).describe())
+        cones = terminal.listing(layout_of(problem).describe())
+        table.add_row(label, *(f"{size:,}" for size in sizes), cones)
     return table
 
 

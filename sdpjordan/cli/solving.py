@@ -6,12 +6,10 @@ from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
-from sdpjordan.cli.report import report_result
+from sdpjordan.cli.report import report_result, report_shortage
 from sdpjordan.cli.terminal import working
-from sdpjordan.cli.text import complain, print_json
 from sdpjordan.formats.files import read
 from sdpjordan.formats.solutions import write_solution
-from sdpjordan.model.solution import Status
 from sdpjordan.presolve.solving import solve
 
 
@@ -48,14 +46,5 @@ def run(
             announce(f"Writing {output}")
             write_solution(result, output)
     if result is None:
-        return _report_shortage(shortage, as_json)
+        return report_shortage(problem, shortage, as_json)
     return report_result(result, {"read": reading, **result.timings}, as_json)
-
-
-def _report_shortage(sentence: str, as_json: bool) -> Exit:
-    """A sound problem that is too large to solve here is not bad input."""
-    complain(f"Error: {sentence}")
-    if as_json:
-        unknown = dict.fromkeys(("objective", "solver", "subspace", "dimension"))
-        print_json({"status": str(Status.FAILED), "message": sentence, **unknown})
-    return Exit.NO_ANSWER

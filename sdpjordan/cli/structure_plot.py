@@ -20,6 +20,10 @@ _KIND_COLOURS = dict(zip(("real", "complex", "quaternion", "spin"), COLOURS, str
 _ZERO_COLOUR = "0.93"
 # A larger block is sampled down to about this order, which is more than a page can show.
 _MOST_PIXELS = 1500
+# In parts of a panel's side. Filling the panel would make five scalars look like five large blocks.
+_WIDEST_ENTRY = 0.05
+# Up to this order, a block shows its entries as cells of this many pixels.
+_MOST_CELLS, _CELL = 40, 10
 
 
 def draw_structure(combinatorial: Reduction, final: Reduction) -> Figure:
@@ -32,9 +36,10 @@ def draw_structure(combinatorial: Reduction, final: Reduction) -> Figure:
         f"After: dimension {final.dimension:,}\n{_counted(len(final.ideals), 'block', 'blocks')}"
     )
     left.set_title(f"{before} of entries, equal up to sign", fontsize=9, loc="left")
-    right.set_title(f"{after} in the {final.subspace} subspace", fontsize=9, loc="left")
-    draw_stacks(left, _class_stacks(combinatorial))
-    draw_stacks(right, _ideal_stacks(final))
+    entry = draw_stacks(left, _class_stacks(combinatorial))
+    zoom = draw_stacks(right, _ideal_stacks(final), max(entry, _WIDEST_ENTRY)) / entry
+    scale = f", magnified {zoom:.0f}×" if zoom >= 1.5 else ""
+    right.set_title(f"{after} ({final.subspace} subspace){scale}", fontsize=9, loc="left")
     kinds = {ideal.kind for ideal in final.ideals}
     keys = [Patch(color=_KIND_COLOURS[kind], label=kind) for kind in _KIND_COLOURS if kind in kinds]
     if kinds - {"real"}:
@@ -50,7 +55,9 @@ def classes(reduction: Reduction) -> Ints:
     order = np.argsort(sizes)
     labels = np.zeros(len(sizes), dtype=int)
     labels[order[1:]] = np.cumsum(np.diff(sizes[order]) > tolerances.EQUAL * sizes.max())
-    return labels[:-1]
+    # Numbered as they first appear, so that the colours follow the matrix and not the sample.
+    _, first, labels = np.unique(np.roll(labels, 1), return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[labels[1:]]
 
 
 def _class_stacks(reduction: Reduction) -> list[Stack]:
@@ -73,11 +80,20 @@ def _class_stacks(reduction: Reduction) -> list[Stack]:
 def _ideal_stacks(reduction: Reduction) -> list[Stack]:
     stacks = []
     for ideal, count in Counter(reduction.ideals).items():
-        name = f"spin({ideal.dimension})" if ideal.kind == "spin" else f"order {ideal.rank}"
+        name = f"spin({ideal.dimension})" if ideal.kind == "spin" else f"rank {ideal.rank}"
         label = _scalars(count) if ideal.rank == 1 else _times(count, name)
-        colour = _pixels([_KIND_COLOURS[ideal.kind]])
-        stacks.append(Stack(label, np.broadcast_to(colour, (count, 1, 1, 3)), ideal.rank))
+        block = _pixels([_KIND_COLOURS[ideal.kind]])[None]
+        if 1 < ideal.rank <= _MOST_CELLS and count * ideal.rank**2 <= _MOST_CELLS**2:
+            block = _ruled(block, ideal.rank)
+        stacks.append(Stack(label, np.broadcast_to(block, (count, *block.shape)), ideal.rank))
     return stacks
+
+
+def _ruled(colour: Pixels, order: int) -> Pixels:
+    """A square of one colour, with paler lines between its entries."""
+    block = np.tile(colour, (_CELL * order - 1, _CELL * order - 1, 1))
+    block[_CELL - 1 :: _CELL] = block[:, _CELL - 1 :: _CELL] = colour // 2 + 127
+    return block
 
 
 def _wrapped(label: str, vectors: Pixels) -> Stack:
@@ -92,7 +108,7 @@ def _palette(count: int) -> Pixels:
     """The colour of the zero class, then one for each of `count` classes."""
     if count < len(COLOURS):
         return _pixels([_ZERO_COLOUR, *COLOURS])
-    shades = np.random.default_rng(0).permutation(np.linspace(0.05, 0.95, count))
+    shades = np.linspace(0.05, 0.95, count)
     return np.vstack([_pixels([_ZERO_COLOUR]), colormaps["turbo"](shades, bytes=True)[:, :3]])
 
 

@@ -17,6 +17,10 @@ from sdpjordan.cli.text import complain, emit, printable
 
 # A pipe has no width, and its reader wants each row on one line.
 _UNWRAPPED = 10_000
+# In a narrower window the lines run over, since fitting a table to it would cut digits off.
+_NARROWEST = 80
+# Stands for a space at which no line may break. Rich breaks at Unicode's own no-break space.
+_TIE = "\ue000"
 _RULE_UNDER_HEAD = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
 
 Side = Literal["left", "right"]
@@ -30,11 +34,12 @@ def _console(stream: TextIO) -> Console:
 def show(*parts: RenderableType) -> None:
     """Print the parts that are not empty, with a blank line between them."""
     console, paragraphs = _console(sys.stdout), []
+    console.width = max(console.width, _NARROWEST)
     for part in filter(None, parts):
         with console.capture() as captured:
             console.print(part)
         paragraphs.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    emit("\n\n".join(paragraphs), sys.stdout)
+    emit("\n\n".join(paragraphs).replace(_TIE, " "), sys.stdout)
 
 
 def table(columns: Mapping[str, Side], wrapping: str = "") -> Table:
@@ -53,6 +58,11 @@ def facts(rows: Mapping[str, str | Text]) -> Table:
     for label, value in rows.items():
         grid.add_row(label, printable(value) if isinstance(value, str) else value)
     return grid
+
+
+def listing(items: str) -> Text:
+    """A list with commas, which is wrapped only between its items."""
+    return Text(", ".join(item.replace(" ", _TIE) for item in printable(items).split(", ")))
 
 
 def lines(sentences: Iterable[str]) -> str:
@@ -74,14 +84,15 @@ def working(first_stage: str) -> Iterator[Callable[[str], None]]:
 
     What a solver prints meanwhile goes to stderr, and so do warnings, as plain lines at the end.
     """
+    console = _console(sys.stderr)
     progress = Progress(
         SpinnerColumn("line"),
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
-        console=_console(sys.stderr),
+        console=console,
         transient=True,
         refresh_per_second=4,
-        disable=not sys.stderr.isatty(),
+        disable=not console.file.isatty() or console.is_dumb_terminal,
     )
     task = progress.add_task(printable(first_stage))
     stages = _Stages(lambda stage: progress.update(task, description=printable(stage)))

@@ -1,6 +1,7 @@
 """Plain text that is safe on any stream."""
 
 import json
+import math
 import sys
 from typing import Any, TextIO
 
@@ -27,7 +28,16 @@ def complain(sentence: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    emit(json.dumps(value, indent=2, allow_nan=False), sys.stdout)
+    emit(json.dumps(_finite(value), indent=2, allow_nan=False), sys.stdout)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, which is the error of a solver that diverged. It becomes null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def in_seconds(seconds: float) -> str:

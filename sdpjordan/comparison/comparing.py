@@ -1,7 +1,6 @@
 """`compare`: files × solvers × with and without the reduction."""
 
 import hashlib
-import json
 import logging
 import operator
 import os
@@ -15,7 +14,7 @@ from typing import Any, NamedTuple
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
 from sdpjordan.comparison.isolation import run_isolated
-from sdpjordan.comparison.journal import Journal
+from sdpjordan.comparison.journal import Journal, key_of
 from sdpjordan.comparison.outcome import CRASHED, REFUSED, Outcome, unanswered
 from sdpjordan.comparison.records import Record, record_of, with_speedups
 from sdpjordan.formats.streams import FilePath
@@ -58,6 +57,11 @@ def compare(
     those found there are not repeated. They take turns unless an `executor` spreads them.
     """
     settings = _settings(time_limit, memory_limit, tolerance, seed, relax)
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
+            "a Dask client gives one with get_executor()."
+        )
     runs = list(_plan(_file_names(files), _solver_names(solvers), settings))
     saved = Journal(journal)
     outcomes = {run: saved.outcomes[run.key] for run in runs if run.key in saved.outcomes}
@@ -80,7 +84,7 @@ def _plan(files: list[str], solvers: list[str], settings: dict[str, Any]) -> Ite
         for solver in solvers:
             for subspace in ("none", "auto"):
                 keywords = settings | {"solver": solver, "subspace": subspace}
-                key = json.dumps([os.path.basename(file), digest, keywords], sort_keys=True)
+                key = key_of({"file": os.path.basename(file), "sha256": digest} | keywords)
                 call = partial(run_isolated, os.path.abspath(file), **keywords)
                 yield _Run(file, solver, subspace != "none", key, call)
 

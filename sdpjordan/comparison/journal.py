@@ -4,6 +4,7 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from sdpjordan.comparison.outcome import Outcome
 from sdpjordan.formats.streams import FilePath
@@ -11,6 +12,11 @@ from sdpjordan.model.errors import InputError
 
 FORMAT = "sdpjordan-journal"
 VERSION = 1
+
+
+def key_of(run: dict[str, Any]) -> str:
+    """The key of a run, from all that its outcome depends on."""
+    return json.dumps(run, sort_keys=True)
 
 
 class Journal:
@@ -21,6 +27,8 @@ class Journal:
         self.outcomes: dict[str, Outcome] = {}
         if path is None:
             return
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"journal must be a file name, not {type(path).__name__}.")
         try:
             text = Path(path).read_bytes() if os.path.isfile(path) else b""
         except OSError as error:
@@ -35,12 +43,12 @@ class Journal:
             with suppress(ValueError, LookupError, TypeError, AttributeError):
                 entry = json.loads(line)
                 if entry["outcome"].keys() == Outcome.__required_keys__:
-                    self.outcomes[entry["run"]] = entry["outcome"]
+                    self.outcomes[key_of(entry["run"])] = entry["outcome"]
         if not text.endswith(b"\n"):
             self._append("")
 
     def add(self, key: str, outcome: Outcome) -> None:
-        self._append(json.dumps({"run": key, "outcome": outcome}))
+        self._append(json.dumps({"run": json.loads(key), "outcome": outcome}))
 
     def _check(self, header: bytes) -> None:
         fields = {}

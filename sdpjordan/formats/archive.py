@@ -1,27 +1,39 @@
-"""Trees of dataclasses and arrays as JSON beside NumPy arrays, with nothing pickled.
+"""Trees of objects and arrays as JSON beside NumPy arrays, with nothing pickled.
 
 Only the classes in a given table can be rebuilt, so opening a file runs none of its content.
 """
 
-import dataclasses
 from collections.abc import Mapping
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.model.cones import CONE_TYPES, Cone
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.errors import InputError
 
 _CONES = {kind.__name__: kind for kind in CONE_TYPES}
+_CSR = {name: name for name in ("data", "indices", "indptr", "shape")}
+
+
+class Form(NamedTuple):
+    """How a class is stored: the attribute, and keyword of its constructor, for each key."""
+
+    kind: type
+    attributes: Mapping[str, str]
+
+
+def form(kind: type, *same: str, **renamed: str) -> Form:
+    """The form with keys named like their attributes, and others given as `key="attribute"`."""
+    return Form(kind, {name: name for name in same} | renamed)
 
 
 class Encoder:
     """Turns a value into JSON, and collects its arrays in `arrays`, each only once."""
 
-    def __init__(self, tags: Mapping[type, str]) -> None:
-        self._tags = tags
+    def __init__(self, forms: Mapping[str, Form]) -> None:
+        self._forms = {kind: (tag, attributes) for tag, (kind, attributes) in forms.items()}
         self._names: dict[int, str] = {}
         self.arrays: dict[str, np.ndarray] = {}
 
@@ -42,24 +54,24 @@ class Encoder:
         if isinstance(value, tuple):
             return [self.encode(item) for item in value]
         if sp.issparse(value):
-            return self._record("csr", value.tocsr(), ["data", "indices", "indptr", "shape"])
-        if isinstance(value, Problem):
-            return self._record("problem", value, ["c", "A", "b", "cones", "maximize", "offset"])
-        return self._record(
-            self._tags[type(value)], value, [f.name for f in dataclasses.fields(value)]
-        )
+            return self._record("csr", value.tocsr(), _CSR)
+        if type(value) not in self._forms:
+            raise InputError(f"The format has no place for a {type(value).__name__}.")
+        tag, attributes = self._forms[type(value)]
+        return self._record(tag, value, attributes)
 
-    def _record(self, tag: str, value: Any, names: list[str]) -> dict[str, Any]:
-        return {"is": tag} | {name: self.encode(getattr(value, name)) for name in names}
+    def _record(self, tag: str, value: Any, attributes: Mapping[str, str]) -> dict[str, Any]:
+        fields = {key: self.encode(getattr(value, name)) for key, name in attributes.items()}
+        return {"is": tag} | fields
 
 
-def decode(node: Any, arrays: Mapping[str, np.ndarray], classes: Mapping[str, type]) -> Any:
+def decode(node: Any, arrays: Mapping[str, np.ndarray], forms: Mapping[str, Form]) -> Any:
     """The value that `Encoder.encode` was given."""
     if isinstance(node, list):
-        return tuple(decode(item, arrays, classes) for item in node)
+        return tuple(decode(item, arrays, forms) for item in node)
     if not isinstance(node, dict):
         return node
-    fields = {name: decode(item, arrays, classes) for name, item in node.items()}
+    fields = {name: decode(item, arrays, forms) for name, item in node.items()}
     match fields.pop("is"):
         case "array":
             return arrays[fields["name"]]
@@ -73,7 +85,6 @@ def decode(node: Any, arrays: Mapping[str, np.ndarray], classes: Mapping[str, ty
             )
             matrix.check_format(full_check=True)
             return matrix
-        case "problem":
-            return Problem(**fields)
         case tag:
-            return classes[tag](**fields)
+            kind, attributes = forms[tag]
+            return kind(**{attribute: fields[key] for key, attribute in attributes.items()})

@@ -4,7 +4,9 @@ It is a ZIP archive, whose checksums expose damage. `map.json` holds the format'
 and the tree of steps, and each array is a `.npy` member.
 """
 
+import io
 import json
+import lzma
 import os
 import zipfile
 import zlib
@@ -13,11 +15,13 @@ import numpy as np
 
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.formats.archive import Encoder, decode
+from sdpjordan.formats.archive import Encoder, decode, form
 from sdpjordan.formats.atomic import atomic_output
+from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.model import memory
-from sdpjordan.model.errors import InputError
-from sdpjordan.model.solution import Solution
+from sdpjordan.model.errors import Error, InputError
+from sdpjordan.model.problem import Problem
+from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.conversion import ConeChange
 from sdpjordan.presolve.decision import Decision
 from sdpjordan.presolve.duality import Dualization
@@ -25,83 +29,107 @@ from sdpjordan.presolve.elimination import Substitution
 from sdpjordan.presolve.pruning import Pruning
 from sdpjordan.presolve.reduction import Reduction
 from sdpjordan.presolve.restriction import Equations, Restriction, Subspace
+from sdpjordan.presolve.scaling import Scaling
 from sdpjordan.presolve.sense import Negation
 from sdpjordan.presolve.step import Chain
 
-FORMAT = "sdpjordan map"
+FORMAT = "sdpjordan-map"
 VERSION = 1
 
-# These tags and the field names of their classes are the format. Renaming a field needs a new
-# version and a migration.
-_CLASSES: dict[str, type] = {
-    "chain": Chain,
-    "cone change": ConeChange,
-    "decision": Decision,
-    "dualization": Dualization,
-    "equations": Equations,
-    "isomorphism": Isomorphism,
-    "negation": Negation,
-    "pruning": Pruning,
-    "reduction": Reduction,
-    "restriction": Restriction,
-    "rotation": Rotation,
-    "solution": Solution,
-    "subspace": Subspace,
-    "substitution": Substitution,
+# The tags and keys here are the format, whatever the classes and their fields are called. When a
+# field is renamed, its key stays: write key="new_name". A new tag or key needs a new version.
+FORMS = {
+    "reduction": form(Reduction, "original", "notes", chain="_chain"),
+    "problem": form(Problem, "c", "A", "b", "cones", "maximize", "offset"),
+    "chain": form(Chain, "problem", "steps"),
+    "cone change": form(ConeChange, "embedding", "inverse", "old_conic", "new_conic"),
+    "decision": form(Decision, "solution", "conic_dimension"),
+    "dualization": form(Dualization, "rows", "columns", "conic"),
+    "negation": form(Negation),
+    "pruning": form(Pruning, "rows", "columns", "shape"),
+    "restriction": form(Restriction, "subspace", "projected", "equations", "c"),
+    "scaling": form(Scaling, "rows", "primal", "dual"),
+    "substitution": form(Substitution, "rest", "rows", "columns", "x0", "X", "y0", "Y"),
+    "equations": form(Equations, "A"),
+    "subspace": form(Subspace, "name", "maps", "multiplicities"),
+    "isomorphism": form(Isomorphism, "cones", "direct", "rotations", "spread"),
+    "rotation": form(Rotation, "cone", "starts", "basis", "core"),
+    "solution": form(Solution, "status", "x", "y", "s", "message"),
 }
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
-_NONSENSE = (LookupError, TypeError, ValueError, AttributeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
+_NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
-def save_map(reduction: Reduction, path: str | os.PathLike[str]) -> None:
+def save_map(reduction: Reduction, path: FilePath) -> None:
     """Save all that lifting needs, the original problem included."""
     if not isinstance(reduction, Reduction):
         raise InputError(f"save_map needs a Reduction, not {type(reduction).__name__}.")
-    encoder = Encoder({kind: tag for tag, kind in _CLASSES.items()})
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
+    encoder = Encoder(FORMS)
     manifest = {"format": FORMAT, "version": VERSION, "reduction": encoder.encode(reduction)}
     with (
         atomic_output(path) as stream,
         zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
-        archive.writestr("map.json", json.dumps(manifest))
+        # Unlike `writestr`, `open` records no time, so equal reductions give equal files.
+        with archive.open("map.json", "w") as member:
+            member.write(json.dumps(manifest).encode())
         for name, array in encoder.arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def load_map(path: str | os.PathLike[str]) -> Reduction:
+def load_map(path: FilePath) -> Reduction:
     """The reduction that `save_map`, or `sdpjordan reduce --map`, saved."""
-    try:
-        stream = open(path, "rb")  # noqa: SIM115
-    except OSError as error:
-        raise InputError(f"{path}: cannot be opened ({error.strerror}).") from None
-    try:
-        with stream, zipfile.ZipFile(stream) as archive:
-            return _read(archive)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except _DAMAGE + _NONSENSE as error:
-        raise InputError(f"{path}: the file is damaged, or is not a map ({error}).") from None
+    with reading(path) as data:
+        if not data.startswith(b"PK"):
+            raise InputError("it is not a map; `sdpjordan reduce --map` writes one.")
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                return _read(archive)
+        except Error:
+            raise
+        except _DAMAGE + _NONSENSE as error:
+            raise InputError(f"the map is truncated or damaged ({error}).") from error
 
 
 def _read(archive: zipfile.ZipFile) -> Reduction:
-    memory.require(3 * sum(member.file_size for member in archive.infolist()), "Opening the map")
-    manifest = json.loads(archive.read("map.json"))
-    if manifest["format"] != FORMAT:
-        raise InputError("the file is not a map.")
-    if manifest["version"] != VERSION:
-        raise InputError(
-            f"the map has format version {manifest['version']}, and this release reads version "
-            f"{VERSION}; upgrade sdpjordan."
-        )
+    memory.require(3 * sum(member.file_size for member in archive.infolist()), "unpacking it")
     if damaged := archive.testzip():
         raise InputError(f"the map is damaged (its part {damaged} fails its checksum).")
-    arrays = {
+    manifest = json.loads(archive.read("map.json")) if "map.json" in archive.namelist() else None
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise InputError("it is a ZIP archive, but not a map.")
+    if manifest.get("version") != VERSION:
+        raise InputError(
+            f"the map has format version {manifest.get('version')!r}, and this release reads "
+            f"version {VERSION}; upgrade sdpjordan."
+        )
+    try:
+        reduction = decode(manifest["reduction"], _arrays(archive), FORMS)
+        _rehearse(reduction)
+    except _NONSENSE as error:
+        reason = f"{type(error).__name__}: {str(error).rstrip('.')}"
+        raise InputError(f"the map is damaged: its parts do not fit ({reason}).") from error
+    return reduction
+
+
+def _arrays(archive: zipfile.ZipFile) -> dict[str, np.ndarray]:
+    return {
         name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name), allow_pickle=False)
         for name in archive.namelist()
         if name.endswith(".npy")
     }
-    reduction = decode(manifest["reduction"], arrays, _CLASSES)
-    if not isinstance(reduction, Reduction):
-        raise InputError("the map holds no reduction.")
-    return reduction
+
+
+def _rehearse(reduction: Reduction) -> None:
+    """Use every part once, so that a map that was edited fails here and not in a later lift."""
+    rows, columns = reduction.problem.A.shape
+    x, y = np.zeros(columns), np.zeros(rows)
+    with np.errstate(all="ignore"):
+        result = reduction.lift(Solution(Status.INACCURATE, x, y, x))
+        reduction.embed(x)
+    if not all(isinstance(text, str) for text in (*result.notes, reduction.subspace)):
+        raise TypeError("a note or a name is not text")
+    repr(reduction)

@@ -1,0 +1,69 @@
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+from tests.cli.running import refusal, run, run_json
+from tests.problems import random_problem
+
+
+def test_every_subspace_has_a_row(pentagon):
+    rows = run_json("inspect", pentagon)["subspaces"]
+    assert {row["subspace"]: row["dimension"] for row in rows} == {
+        **dict.fromkeys(["none", "data", "coordinate"], 15),
+        **dict.fromkeys(["partition", "01", "signed", "opt"], 3),
+    }
+    assert rows[-1]["ideals"] == [{"kind": "real", "rank": 1, "dimension": 1, "count": 3}]
+
+
+def test_the_table_tells_a_rank_from_its_copies():
+    cones = [sj.PSD(3), *[sj.PSD(2)] * 4, sj.SecondOrder(5)]
+    sj.write(random_problem(cones, 6, np.random.default_rng(0)), "blocks.cbf")
+    table = run("inspect", "blocks.cbf").stdout
+    assert re.search(r"^Subspace +Dimension +Equations +Nonzeros +Time +Ranks \(×cop", table, re.M)
+    assert re.search(r"^opt +23 +6 +138 +\S+ s +3, 2 spin\(5\), 2 \(×4\)$", table, re.M)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<?xml")]
+)
+def test_the_picture_is_in_the_format_of_its_name(pentagon, name, start):
+    pytest.importorskip("matplotlib")
+    assert run("inspect", pentagon, "--plot", name).stderr == ""
+    assert Path(name).read_bytes().startswith(start)
+
+
+def test_the_picture_shows_the_true_classes_and_blocks(pentagon):
+    pytest.importorskip("matplotlib")
+    from sdpjordan.cli.structure_plot import classes, draw_structure
+
+    reduction = sj.reduce(sj.read(pentagon), "signed")
+    j, i = np.tril_indices(5)
+    assert classes(reduction).tolist() == (1 + np.minimum(j - i, 5 - j + i)).tolist()
+    left, right = draw_structure(reduction, reduction).axes
+    assert [text.get_text() for text in (*left.texts, *right.texts)] == ["PSD(5)", "3 scalars"]
+
+
+@pytest.mark.parametrize(
+    "cones",
+    [
+        [sj.Free(1), sj.Nonnegative(3), sj.RotatedSecondOrder(7), sj.HermitianPSD(3)],
+        [sj.QuaternionPSD(2), sj.SecondOrder(2)],
+        [sj.Free(2)],
+    ],
+)
+def test_any_cones_can_be_drawn(cones):
+    pytest.importorskip("matplotlib")
+    from sdpjordan.cli.structure_plot import draw_structure
+
+    problem = random_problem(cones, 2, np.random.default_rng(0))
+    figure = draw_structure(sj.reduce(problem, "signed"), sj.reduce(problem))
+    assert bool(figure.axes[0].images) == (cones != [sj.Free(2)])
+
+
+def test_an_unknown_picture_format_is_refused_before_reading():
+    assert ".png, .pdf, .svg" in refusal("inspect", "absent.dat-s", "--plot", "a.gif")
+    assert not os.listdir()

@@ -1,0 +1,132 @@
+import json
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+from tests.comparison.faults import signalling_first_run
+
+
+def theta(order):
+    return pytest.approx(order / (1 + 1 / np.cos(np.pi / order)))
+
+
+def starved(file, journal, **keywords):
+    """A comparison whose runs end as they start: no interpreter fits in a megabyte."""
+    return sj.compare(file, "clarabel", memory_limit=1e6, journal=journal, **keywords)
+
+
+def saved_runs(journal):
+    return len(journal.read_text().splitlines()) - 1
+
+
+def test_records_are_plain_and_an_executor_keeps_their_order(cycle, capfd):
+    file = cycle(31)
+    with ThreadPoolExecutor(2) as executor:
+        plain, reduced = records = sj.compare(file, "clarabel", executor=executor)
+    assert json.loads(json.dumps(records)) == records
+    assert [(run["reduced"], run["dimension"]) for run in records] == [(False, 496), (True, 16)]
+    for run in records:
+        assert (run["file"], run["solver"], run["status"]) == (str(file), "clarabel", "optimal")
+        assert run["objective"] == theta(31)
+        assert run["error"] == max(run["errors"].values()) <= 1e-6
+        assert run["peak_bytes"] > 10**7
+    assert (plain["speedup"], reduced["speedup"]) == (None, plain["seconds"] / reduced["seconds"])
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_crash_is_one_row(cycle):
+    with signalling_first_run(signal.SIGKILL):
+        plain, reduced = sj.compare(cycle(75), "clarabel")
+    assert plain["status"] == "crashed"
+    assert signal.strsignal(signal.SIGKILL) in plain["message"]
+    assert (reduced["objective"], reduced["speedup"]) == (theta(75), None)
+
+
+def test_only_the_reduced_run_fits_in_the_memory_limit(cycle):
+    plain, reduced = sj.compare(cycle(101), "clarabel", memory_limit=2.5e8)
+    assert plain["status"] == "out_of_memory"
+    assert plain["peak_bytes"] > 2.5e8 > reduced["peak_bytes"]
+    assert reduced["objective"] == theta(101)
+
+
+def test_a_process_pool_will_do(cycle):
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        records = starved(cycle(5), None, executor=executor)
+    assert [run["status"] for run in records] == ["out_of_memory"] * 2
+
+
+def test_runs_that_the_executor_loses_are_rows_but_are_not_saved(cycle, tmp_path):
+    class Losing(ThreadPoolExecutor):
+        def submit(self, call):
+            return super().submit(divmod, 1, 0)
+
+    with Losing() as executor:
+        records = starved(cycle(5), tmp_path / "journal", executor=executor)
+    assert [run["status"] for run in records] == ["crashed"] * 2
+    assert saved_runs(tmp_path / "journal") == 0
+
+
+def test_a_run_is_repeated_only_if_its_file_or_settings_change(cycle, tmp_path):
+    file, journal = cycle(5), tmp_path / "journal"
+    assert starved(file, journal) == starved(file, journal)
+    assert saved_runs(journal) == 2
+    starved(file, journal, seed=1)
+    assert saved_runs(journal) == 4
+    starved(cycle(7).replace(file), journal)
+    assert saved_runs(journal) == 6
+
+
+def test_the_journal_has_its_documented_form(cycle, tmp_path):
+    starved(cycle(5), tmp_path / "journal")
+    header, entry, _ = map(json.loads, (tmp_path / "journal").read_text().splitlines())
+    assert header == {"format": "sdpjordan-journal", "version": 1}
+    assert {name: set(fields) for name, fields in entry.items()} == {
+        "run": {"file", "sha256", "solver", "subspace", "time_limit", "memory_limit"}
+        | {"tolerance", "seed", "relax"},
+        "outcome": {"status", "objective", "errors", "seconds", "timings", "peak_bytes"}
+        | {"solver", "subspace", "dimension", "message"},
+    }
+
+
+def test_a_line_cut_short_costs_only_its_run(cycle, tmp_path):
+    file, journal = cycle(5), tmp_path / "journal"
+    starved(file, journal)
+    journal.write_bytes(journal.read_bytes()[:-20])
+    assert starved(file, journal) == starved(file, journal)
+    assert saved_runs(journal) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("my notes\n", "not a comparison's journal"),
+        ('{"format": "sdpjordan-journal", "version": 2}\n', "version 2"),
+    ],
+)
+def test_another_file_is_not_taken_for_a_journal(cycle, tmp_path, text, cause):
+    (tmp_path / "journal").write_text(text)
+    with pytest.raises(sj.InputError, match=cause):
+        starved(cycle(5), tmp_path / "journal")
+    assert (tmp_path / "journal").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"files": [sj.Problem([1], [[1]], [1], [sj.Free(1)])]}, "file names, not Problem"),
+        ({"files": "."}, "not a regular file"),
+        ({"solvers": [3]}, "names of installed solvers"),
+        ({"memory_limit": "1 GB"}, "memory_limit"),
+        ({"time_limit": -1}, "time_limit"),
+        ({"seed": 0.5}, "seed"),
+        ({"journal": 1}, "journal must be a file name"),
+        ({"executor": 4}, "Executor, not int"),
+    ],
+)
+def test_bad_arguments_are_refused(cycle, keywords, cause):
+    with pytest.raises(sj.InputError, match=cause):
+        sj.compare(**{"files": cycle(5), "solvers": "clarabel"} | keywords)
