@@ -1,5 +1,6 @@
 """`sdpjordan compare`."""
 
+import logging
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -103,8 +104,15 @@ def _executor(scheduler: str | None) -> Iterator[Executor | None]:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}.") from error
-    with client:
-        yield client.get_executor(pure=False)
+    # When a cluster goes away, Dask logs tracebacks about runs whose rows already say so.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    finally:
+        log.setLevel(level)
 
 
 def _exit_code(records: list[Record]) -> Exit:

@@ -69,7 +69,7 @@ def _cells(record: Record) -> list[str | Text]:
         answer,
         "-" if error is None else f"{error:.0e}" if error else "0",
         "-" if seconds is None else in_seconds(seconds),
-        in_words(record["peak_bytes"]),
+        in_words(record["peak_bytes"]) if record["peak_bytes"] else "-",
         "" if speedup is None else f"{speedup:,.{(speedup < 10) + (speedup < 1)}f}×",
     ]
 

@@ -83,7 +83,7 @@ def _plan(files: list[str], solvers: list[str], settings: dict[str, Any]) -> Ite
         digest = _digest(file)
         for solver in solvers:
             for subspace in ("none", "auto"):
-                keywords = settings | {"solver": solver, "subspace": subspace}
+                keywords: dict[str, Any] = settings | {"solver": solver, "subspace": subspace}
                 key = key_of({"file": os.path.basename(file), "sha256": digest} | keywords)
                 call = partial(run_isolated, os.path.abspath(file), **keywords)
                 yield _Run(file, solver, subspace != "none", key, call)
