@@ -100,8 +100,6 @@ class Aligner:
         pairs, ideal = pairs[block], ideal[block]
         if not len(block):
             return None
-        if ((pairs[:, 0] == pairs[:, 1]) | (ideal[:, 0] != ideal[:, 1])).any():
-            raise NotAnAlgebraError
         number = self._number(ideal[:, 0])
         leads = self._leads(number)
         probes = self.samples.across[batch][:, block].swapaxes(0, 1)
@@ -118,8 +116,6 @@ class Aligner:
 
     def _number(self, ideals: Ints) -> Ints:
         """The place of each ideal among those of this rank."""
-        if (self.linkage.rank[ideals] != self.rank).any():
-            raise NotAnAlgebraError
         return np.searchsorted(self.ideals, ideals)
 
     def _leads(self, number: Ints) -> Ints:

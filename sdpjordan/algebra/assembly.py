@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.alignment import SpinCopies
-from sdpjordan.algebra.copies import Copies, NotAnAlgebraError
+from sdpjordan.algebra.copies import Copies
 from sdpjordan.algebra.embeddings import rank_two_matrix
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.ideals import own_cone
@@ -69,8 +69,6 @@ class Assembly:
         """The scalars, and the idempotents (1, ±axis)/2 of second-order blocks."""
         layout, linkage = self.frame.layout, self.linkage
         ideal, *pairs = jordan.split_pooled(layout, linkage.ideal[self.frame.labels])
-        if (linkage.rank[ideal] > 1).any():
-            raise NotAnAlgebraError
         live = ~linkage.null[ideal]
         self._direct.append((layout.scalars[live], self.starts[ideal[live]], 1.0))
         for spins, axes, ideal in zip(layout.spins, self.frame.axes, pairs, strict=False):

@@ -81,14 +81,12 @@ def matrix_copies(frame: Frame, linkage: Linkage) -> Iterator[Copies]:
         block, column = np.nonzero(~linkage.null[linkage.ideal[labels]])
         ideal, index = linkage.ideal[labels[block, column]], linkage.index[labels[block, column]]
         order = np.lexsort((index, ideal, block))
-        block, column, ideal, index = block[order], column[order], ideal[order], index[order]
+        block, column, ideal = block[order], column[order], ideal[order]
         starts = np.flatnonzero(np.diff(block, prepend=-1) | np.diff(ideal, prepend=-1))
         lengths, ranks = np.diff(starts, append=len(block)), linkage.rank[ideal[starts]]
         for members in group_by(ranks, lengths):
             rank, length, first = ranks[members[0]], lengths[members[0]], starts[members]
             slots = first[:, None] + np.arange(length)
-            if length % rank or (index[slots] != np.arange(length) // (length // rank)).any():
-                raise NotAnAlgebraError
             columns = column[slots].reshape(len(members), rank, -1)
             yield Copies(batch, block[first], ideal[first], columns)
 

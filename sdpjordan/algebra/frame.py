@@ -30,9 +30,11 @@ class Frame:
     def count(self) -> int:
         return int(self.labels.max(initial=-1)) + 1
 
-    @property
-    def has_wide_cells(self) -> bool:
-        return not self._opens_cell().all()
+    def cells(self) -> tuple[Ints, Ints, Ints]:
+        """The block, the label and the size of each cell."""
+        starts = np.flatnonzero(self._opens_cell())
+        sizes = np.diff(starts, append=len(self.labels))
+        return np.cumsum(self._opens_block)[starts], self.labels[starts], sizes
 
     def element(self, values: Floats) -> Floats:
         """The combination of the idempotents with one coefficient per label."""

@@ -8,7 +8,8 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, mini
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.frame import Frame
-from sdpjordan.model.arrays import Floats, Ints, Mask, assemble, starts_of
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, Ints, Mask, assemble, keep_entries, starts_of
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,18 @@ class Linkage:
 
 
 def link(frame: Frame, samples: Peirce, weakest: float, resolution: float) -> Linkage:
-    """Two idempotents lie in one ideal when a sample has a block above `weakest` between them."""
+    """Two idempotents lie in one ideal when a sample has a block above `weakest` between them.
+
+    A component that has not the shape of an ideal loses its weak links, and at last all of them.
+    """
     graph = _link_strengths(frame, samples, weakest)
     count, ideal = connected_components(graph, directed=False)
+    for doubted in (*tolerances.WEAKEST_LINKS[1:], np.inf):
+        if not (misfit := _misfits(frame, ideal)).any():
+            break
+        weak = graph.data <= (doubted * resolution) ** 2
+        graph = keep_entries(graph, ~(weak & misfit[ideal[graph.indices]]))
+        count, ideal = connected_components(graph, directed=False)
     rank = np.bincount(ideal, minlength=count)
     order = np.argsort(ideal, kind="stable")
     index = np.empty_like(order)
@@ -73,6 +83,15 @@ def link(frame: Frame, samples: Peirce, weakest: float, resolution: float) -> Li
     visible = np.abs(samples.diagonal).max(axis=0) > resolution
     null = (rank == 1) & (np.bincount(ideal[frame.labels], visible, count) == 0)
     return Linkage(ideal, index, np.append(index, 0)[above], rank, null)
+
+
+def _misfits(frame: Frame, ideal: Ints) -> Mask:
+    """The components that fail to have, in a block that they meet, one equal cell per label."""
+    rank = np.bincount(ideal)
+    block, label, size = frame.cells()
+    meeting = np.unique(block * len(rank) + ideal[label], return_inverse=True)[1]
+    uneven = size * rank[ideal[label]] != np.bincount(meeting, size)[meeting]
+    return np.bincount(ideal[label], uneven, len(rank)) > 0
 
 
 def _link_strengths(frame: Frame, samples: Peirce, weakest: float) -> sp.csr_array:

@@ -23,7 +23,7 @@ _WORTH_FEWER_ROWS = 20
 
 @dataclass(frozen=True)
 class Sides:
-    """The problem from either side, the smaller first, rid of the free variables that go cheaply."""
+    """The problem from either side, the smaller first, rid of free variables that go cheaply."""
 
     chains: tuple[Chain, ...]
 

@@ -30,6 +30,7 @@ _STIRS = (2, 3, 3)
 _PATIENCE = 6
 _POLISHING_STEPS = 3
 _MOST_TEST_SAMPLES = 8
+_LOCAL_SHARE = 0.02
 # One spectral function, and one rescaling, each magnify noise at most this much.
 _SPREAD_GAIN = 10.0
 _RESCALE_GAIN = 10.0
@@ -70,19 +71,19 @@ def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorp
     pool = _Pool(demands, rng, budget)
     sampler = Sampler(demands.layout, pool.draw, tolerances.NOISY_RESOLUTION, rng, budget)
 
-    def attempt(frame: Frame, stirs: int) -> _Round:
+    def attempt(frame: Frame, stirs: int, stuck: bool = False) -> _Round:
         for _ in range(stirs):
             pool.stir()
         psi = decompose(sampler, refine_frame(sampler, frame))
         algebra = Subalgebra(demands.layout, psi, demands.metric)
         if psi.dimension == demands.layout.dimension:
             return _Round(frame, algebra, [])
-        return _Round(frame, *_certify(algebra, demands, rng, budget))
+        return _Round(frame, *_certify(algebra, demands, rng, budget, stuck))
 
     # While stirring alone finds more, each round starts afresh, free of the last one's errors.
     best = attempt(Frame(demands.layout), _STIRS[0])
     for stirs in _STIRS[1:]:
-        if not best.residuals:
+        if _is_local(best.residuals):
             break
         deeper = attempt(Frame(demands.layout), stirs)
         if deeper.residuals and deeper.dimension <= best.dimension:
@@ -95,13 +96,18 @@ def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorp
             raise AbandonedError("the search for it did not settle")
         pool.restart(best.algebra, best.residuals, _RESIDUAL_GAIN * 10**idle)
         record = max(record, best.dimension)
-        best = attempt(best.frame, 1)
+        best = attempt(best.frame, 1, stuck=idle > 0)
         idle = 0 if best.dimension > record else idle + 1
     return None if best.dimension == demands.layout.dimension else best.algebra.psi
 
 
+def _is_local(residuals: list[Floats]) -> bool:
+    """Whether few coordinates are off, if any. Among thousands of blocks, some are by chance."""
+    return all(np.mean(np.abs(x) > tolerances.CERTIFIED) < _LOCAL_SHARE for x in residuals)
+
+
 def _certify(
-    algebra: Subalgebra, demands: Demands, rng: np.random.Generator, budget: Budget
+    algebra: Subalgebra, demands: Demands, rng: np.random.Generator, budget: Budget, stuck: bool
 ) -> tuple[Subalgebra, list[Floats]]:
     """The algebra, polished if that helps, and the parts of its demands that it fails to hold."""
     # Two elements pin down a matrix algebra, but a spin factor takes as many as its dimension.
@@ -121,7 +127,8 @@ def _certify(
 
     fixed, moving, residuals = test(algebra)
     error, polished = max(map(largest, residuals)), algebra
-    for _ in range(_POLISHING_STEPS):
+    # Polishing works on all blocks at once, which is too dear for a flaw that the next round mends.
+    for _ in range(_POLISHING_STEPS if stuck or not _is_local(residuals) else 0):
         if not tolerances.POLISHED < error < tolerances.POLISHABLE:
             break
         candidate = polish(polished, fixed, moving, demands.operator, budget)
