@@ -34,8 +34,12 @@ def _run(module: str, arguments: dict[str, Any]) -> None:
     try:
         code = import_module(f"sdpjordan.cli.{module}").run(**arguments)
     except Error as error:
-        complain(f"Error: {error}")
-        code = Exit.BAD_INPUT
+        # An output file may be a pipe too, as with -o /dev/stdout.
+        if isinstance(error.__cause__, BrokenPipeError):
+            code = Exit.CLOSED_PIPE
+        else:
+            complain(f"Error: {error}")
+            code = Exit.BAD_INPUT
     except MemoryError:
         complain("Error: The machine ran out of memory.")
         code = Exit.NO_ANSWER

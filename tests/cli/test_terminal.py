@@ -8,6 +8,7 @@ import signal
 import subprocess
 
 import numpy as np
+import pytest
 
 import sdpjordan as sj
 from sdpjordan.cli.text import emit, print_json
@@ -52,10 +53,13 @@ def test_pipes_get_plain_text_in_their_own_encoding(pentagon):
     assert b"\x1b" not in done.stdout
 
 
-def test_a_closed_pipe_ends_quietly(pentagon):
+@pytest.mark.parametrize("command", ["inspect", "solve --solver clarabel -o /dev/stdout"])
+def test_a_closed_pipe_ends_quietly(pentagon, command):
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run([*COMMAND, "inspect", pentagon], stdout=writer, stderr=subprocess.PIPE)
+    done = subprocess.run(
+        [*COMMAND, *command.split(), pentagon], stdout=writer, stderr=subprocess.PIPE
+    )
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
 
