@@ -21,7 +21,8 @@ from sdpjordan.presolve.decision import decide, is_decided
 from sdpjordan.presolve.duality import dualize
 from sdpjordan.presolve.elimination import eliminate
 from sdpjordan.presolve.fallback import build, reformulations, why_not
-from sdpjordan.presolve.reformulation import ContradictionError, Found, Reformulator
+from sdpjordan.presolve.finding import ContradictionError, Finder, Found
+from sdpjordan.presolve.reformulation import projected
 from sdpjordan.presolve.sides import Sides
 from sdpjordan.presolve.step import Chain
 
@@ -120,46 +121,46 @@ class Chooser:
             chain = sides.without_free_variables(self.rng, self.budget)
             if is_decided(chain):
                 return self._add(chain)
-            reformulator = Reformulator(chain, self.rng, self.budget)
-            self._search_combinatorial(reformulator, forms)
+            finder = Finder(chain, self.rng, self.budget)
+            self._search_combinatorial(finder, forms)
             tier = "opt"
-            self._search_numerical(reformulator, forms)
+            self._search_numerical(finder, forms)
         except ContradictionError as error:
             self._add(decide(chain, error.certificate))
         except (AbandonedError, TooLargeError) as error:
             self.notes.append(why_not(tier, error))
         return None
 
-    def _search_combinatorial(self, reformulator: Reformulator, forms: tuple[str, ...]) -> None:
-        left = reformulator.partition("signed").dimension / max(reformulator.layout.dimension, 1)
+    def _search_combinatorial(self, finder: Finder, forms: tuple[str, ...]) -> None:
+        left = finder.partition("signed").dimension / max(finder.layout.dimension, 1)
         if left >= _NO_GAIN:
             return
         self._allow(_BUILD_SHARE * (1 - left), _SEARCH_SECONDS)
-        self._add_forms(reformulator, reformulator.combinatorial("signed"), forms)
+        self._add_forms(finder, finder.combinatorial("signed"), forms)
         # Where the change of basis made the rows dense, the sparsity alone may be the better deal.
-        if self._best.chain.problem.A.nnz >= reformulator.problem.A.nnz and reformulator.has_zeros:
+        if self._best.chain.problem.A.nnz >= finder.problem.A.nnz and finder.has_zeros:
             self._allow(_SEARCH_SHARE)
             with suppress(AbandonedError, TooLargeError):
-                self._add_forms(reformulator, reformulator.combinatorial("coordinate"), forms[:1])
+                self._add_forms(finder, finder.combinatorial("coordinate"), forms[:1])
         self._allow(_SEARCH_SHARE, _SEARCH_SECONDS / 4)
 
-    def _search_numerical(self, reformulator: Reformulator, forms: tuple[str, ...]) -> None:
+    def _search_numerical(self, finder: Finder, forms: tuple[str, ...]) -> None:
         def expect(left: float) -> None:
             self._allow(_BUILD_SHARE * (1 - left) * (left < _NO_GAIN))
 
-        found = reformulator.optimal(expect)
-        if found.subspace.dimension < reformulator.partition("signed").dimension:
-            self._add_forms(reformulator, found, forms[:1])
-        elif found.subspace.dimension >= _NO_GAIN * reformulator.layout.dimension:
+        found = finder.optimal(expect)
+        if found.subspace.dimension < finder.partition("signed").dimension:
+            self._add_forms(finder, found, forms[:1])
+        elif found.subspace.dimension >= _NO_GAIN * finder.layout.dimension:
             self.notes.append("There is no subspace small enough to be worth using.")
 
-    def _add_forms(self, reformulator: Reformulator, found: Found, forms: tuple[str, ...]) -> None:
-        self._add(build(reformulator, found, forms[:1])[0])
+    def _add_forms(self, finder: Finder, found: Found, forms: tuple[str, ...]) -> None:
+        self._add(build(finder, found, forms[:1])[0])
         # The projected form keeps the original cones, so it wins only when it stays much sparser.
-        if len(forms) > 1 and self._plans[-1].chain.problem.A.nnz > 4 * reformulator.problem.A.nnz:
+        if len(forms) > 1 and self._plans[-1].chain.problem.A.nnz > 4 * finder.problem.A.nnz:
             self._allow(_SEARCH_SHARE)
             with suppress(AbandonedError, TooLargeError):
-                self._add(reformulator.projected(found))
+                self._add(projected(finder, found))
 
     def _try_dual_side(self) -> None:
         """With more equations than half its dimension, a problem has fewer on its other side."""

@@ -7,7 +7,8 @@ import numpy as np
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.presolve.decision import decide, is_decided
-from sdpjordan.presolve.reformulation import ContradictionError, Found, Reformulator
+from sdpjordan.presolve.finding import ContradictionError, Finder, Found
+from sdpjordan.presolve.reformulation import decomposed, projected
 from sdpjordan.presolve.sides import Sides
 from sdpjordan.presolve.step import Chain
 from sdpjordan.subspaces.partition import Family
@@ -24,39 +25,37 @@ def reformulations(
     notes: list[str],
 ) -> list[Chain]:
     """The problem on a named subspace, in those of `forms` that can be built: at least one."""
-    reformulator = None
+    finder = None
     while subspace != "none":
         try:
-            if reformulator is None:
+            if finder is None:
                 chain = sides.without_free_variables(rng, budget)
                 if is_decided(chain):
                     return [chain]
-                reformulator = Reformulator(chain, rng, budget)
-            return build(reformulator, find(reformulator, subspace), forms)
+                finder = Finder(chain, rng, budget)
+            return build(finder, find(finder, subspace), forms)
         except ContradictionError as error:
-            assert reformulator is not None
-            return [decide(reformulator.chain, error.certificate)]
+            assert finder is not None
+            return [decide(finder.chain, error.certificate)]
         except (AbandonedError, TooLargeError) as error:
             notes.append(why_not(subspace, error))
-            subspace = _NEXT_LARGER.get(subspace, "none") if reformulator else "none"
+            subspace = _NEXT_LARGER.get(subspace, "none") if finder else "none"
     return [sides.natural]
 
 
-def find(reformulator: Reformulator, subspace: str) -> Found:
+def find(finder: Finder, subspace: str) -> Found:
     if subspace == "opt":
-        return reformulator.optimal()
+        return finder.optimal()
     if subspace == "data":
-        return reformulator.data()
-    return reformulator.combinatorial(cast(Family, subspace))
+        return finder.data()
+    return finder.combinatorial(cast(Family, subspace))
 
 
-def build(reformulator: Reformulator, found: Found, forms: tuple[str, ...]) -> list[Chain]:
+def build(finder: Finder, found: Found, forms: tuple[str, ...]) -> list[Chain]:
     chains = []
     for form in forms:
         try:
-            chains.append(
-                (reformulator.projected if form == "projected" else reformulator.decomposed)(found)
-            )
+            chains.append((projected if form == "projected" else decomposed)(finder, found))
         except (AbandonedError, TooLargeError):
             if not chains and form == forms[-1]:
                 raise

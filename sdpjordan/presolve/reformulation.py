@@ -1,203 +1,63 @@
-"""Finding each subspace for one problem, and the smaller problem that it gives."""
-
-import logging
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+"""The smaller problem that a subspace gives, in the decomposed or the projected form."""
 
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import (
-    Floats,
-    Ints,
-    Sparse,
-    keep_entries,
-    reduce_rows,
-    row_indices,
-    row_norms,
-    scale_columns,
-)
-from sdpjordan.model.budget import SWEEP, Budget, product_seconds
-from sdpjordan.model.problem import Problem, derive, layout_of
-from sdpjordan.model.solution import Solution
-from sdpjordan.presolve.pruning import solve_equations
-from sdpjordan.presolve.restriction import Equations, Restriction, Subspace
+from sdpjordan.model.arrays import Sparse, keep_entries, reduce_rows, row_indices
+from sdpjordan.model.budget import SWEEP, product_seconds
+from sdpjordan.model.problem import Problem, derive
+from sdpjordan.presolve.finding import Finder, Found
+from sdpjordan.presolve.restriction import Restriction
 from sdpjordan.presolve.step import Chain
-from sdpjordan.subspaces import combinatorial, exact, numerical
-from sdpjordan.subspaces.geometry import Geometry, geometry_of
-from sdpjordan.subspaces.independence import independent_rows
-from sdpjordan.subspaces.partition import Family, Partition
-from sdpjordan.subspaces.rowspace import RowSpace
 
-_log = logging.getLogger("sdpjordan")
 _ROWS_AT_A_TIME = 64
 
 
-class ContradictionError(Exception):
-    """The equations have no solution at all."""
-
-    def __init__(self, certificate: Solution) -> None:
-        self.certificate = certificate
-
-
-@dataclass(frozen=True)
-class Found:
-    """A subspace, and the rows that stay independent on it.
-
-    A combinatorial one also has an orthonormal sparse `basis`. Others come with their `A` · Psi.
-    """
-
-    subspace: Subspace
-    rows: Ints
-    basis: Sparse | None = None
-    A: Sparse | None = None
+def decomposed(finder: Finder, found: Found) -> Chain:
+    """The problem over the simple ideals."""
+    subspace, problem = found.subspace, finder.problem
+    c, A = subspace.adjoint(problem.c), finder.pull_back(found)
+    smaller = derive(problem, c=c, A=A, cones=subspace.maps[-1].cones)
+    return _restrict(finder, found, smaller, projected=False)
 
 
-class Reformulator:
-    """Works on one minimisation without free variables, and remembers what it has computed."""
+def projected(finder: Finder, found: Found) -> Chain:
+    """The problem over its own cones, with the data projected on the subspace."""
+    problem = finder.problem
+    if found.basis is None:
+        A = _push_forward(finder, found)
+    else:
+        by_class = _denoised(problem.A[found.rows] @ found.basis)
+        size = float(np.bincount(found.basis.indices)[by_class.indices].sum())
+        finder.budget.charge(4 * size * SWEEP)
+        memory.require(40 * size, "The projected form")
+        A = by_class @ found.basis.T
+    smaller = derive(problem, c=found.subspace.project(problem.c), A=A)
+    return _restrict(finder, found, smaller, projected=True)
 
-    def __init__(self, chain: Chain, rng: np.random.Generator, budget: Budget) -> None:
-        self.chain, self.problem, self.rng, self.budget = chain, chain.problem, rng, budget
-        self.layout = layout_of(self.problem)
-        self._equations = Equations(self.problem.A)
-        self._partitions: dict[Family, Partition] = {}
-        self._found: dict[Family, Found] = {}
-        self._pulled_back: dict[Subspace, Sparse] = {}
 
-    @cached_property
-    def geometry(self) -> Geometry:
-        """Raises `ContradictionError` if the equations contradict each other."""
-        _log.info("Factoring the equations")
-        rows = self._equations.factor(self.budget)
-        self.budget.charge(2 * rows.seconds + 4 * self.layout.dimension * SWEEP)
-        point = solve_equations(self.problem, rows)
-        if isinstance(point, Solution):
-            raise ContradictionError(point)
-        return geometry_of(self.layout, rows, self.problem.c, point)
+def _push_forward(finder: Finder, found: Found) -> Sparse:
+    subspace, A, dimension = found.subspace, finder.pull_back(found), finder.layout.dimension
+    finder.budget.charge(4 * A.shape[0] * product_seconds(finder.layout))
+    memory.require(24 * (A.shape[0] + _ROWS_AT_A_TIME) * dimension, "The projected form")
+    parts = [sp.csr_array((0, dimension))]
+    for first in range(0, A.shape[0], _ROWS_AT_A_TIME):
+        rows = A[first : first + _ROWS_AT_A_TIME].toarray() / subspace.multiplicities
+        parts.append(_denoised(sp.csr_array(subspace.embed(rows))))
+    return sp.vstack(parts, format="csr")
 
-    def partition(self, family: Family) -> Partition:
-        if family not in self._partitions:
-            geometry = self.geometry
-            _log.info("Searching for the %s subspace", family)
-            self._partitions[family] = combinatorial.search(geometry, family, self.rng, self.budget)
-        return self._partitions[family]
 
-    @property
-    def has_zeros(self) -> bool:
-        """Whether some coordinates vanish on the signed subspace."""
-        return not self.partition("signed").labels.all()
+def _denoised(A: Sparse) -> Sparse:
+    floor = tolerances.CANCELLED / 100 * reduce_rows(np.maximum, A, np.abs(A.data))
+    return keep_entries(A, np.abs(A.data) > floor[row_indices(A)])
 
-    def combinatorial(self, family: Family) -> Found:
-        if family not in self._found:
-            partition = self.partition(family)
-            _log.info("Decomposing %s dimensions into simple ideals", f"{partition.dimension:,}")
-            psi = exact.isomorphism(self.layout, partition, self.rng, self.budget)
-            basis = partition.matrix(self.layout.weights)
-            basis = scale_columns(basis, np.bincount(basis.indices, basis.data**2) ** -0.5)
-            rows = self._independent(self.problem.A @ basis, row_norms(self.problem.A))
-            self._found[family] = Found(Subspace(family, (psi,), psi.multiplicities()), rows, basis)
-        return self._found[family]
 
-    def optimal(self, expect: Callable[[float], None] = lambda share: None) -> Found:
-        """S_opt, searched for inside the signed subspace, where every step is cheaper.
-
-        `expect` is told what share of that space is left, before the equations are rebuilt.
-        """
-        outer = self.combinatorial("signed")
-        subspace, A = outer.subspace, self._pull_back(outer)
-        _log.info("Searching for the opt subspace")
-        layout, metric = subspace.maps[0].layout, subspace.multiplicities
-        anchors = tuple(
-            subspace.adjoint(anchor * self.layout.weights) / metric / layout.weights
-            for anchor in self.geometry.anchors
-        )
-        rows = RowSpace(scale_columns(A, metric**-0.5), self.budget)
-        psi = numerical.optimal(Geometry(layout, rows, anchors, metric), self.rng, self.budget)
-        if psi is None:
-            return Found(Subspace("opt", subspace.maps, metric), outer.rows, outer.basis, A)
-        expect(psi.dimension / layout.dimension)
-        return self._numerical("opt", (*subspace.maps, psi), metric, A, outer.rows)
-
-    def data(self) -> Found:
-        _ = self.geometry
-        _log.info("Searching for the data subspace")
-        psi = numerical.data_algebra(self.problem, self.rng, self.budget)
-        return self._numerical("data", (psi,), 1.0, self.problem.A, np.arange(len(self.problem.b)))
-
-    def decomposed(self, found: Found) -> Chain:
-        """The problem over the simple ideals."""
-        subspace = found.subspace
-        c = subspace.adjoint(self.problem.c)
-        smaller = derive(self.problem, c=c, cones=subspace.maps[-1].cones)
-        return self._finish(smaller, self._pull_back(found), found, projected=False)
-
-    def projected(self, found: Found) -> Chain:
-        """The problem over its own cones, with the data projected on the subspace."""
-        if found.basis is None:
-            A = self._push_forward(found)
-        else:
-            by_class = self._denoised(self.problem.A[found.rows] @ found.basis)
-            size = float(np.bincount(found.basis.indices)[by_class.indices].sum())
-            self.budget.charge(4 * size * SWEEP)
-            memory.require(40 * size, "The projected form")
-            A = by_class @ found.basis.T
-        smaller = derive(self.problem, c=found.subspace.project(self.problem.c))
-        return self._finish(smaller, A, found, projected=True)
-
-    def _numerical(
-        self,
-        name: str,
-        maps: tuple[Isomorphism, ...],
-        metric: Floats | float,
-        A: Sparse,
-        rows: Ints,
-    ) -> Found:
-        """The subspace that the last map picks out of one on which `rows` have become `A`."""
-        multiplicities = maps[-1].multiplicities(metric)
-        reduced = maps[-1].pull_back(A, self.budget)
-        before = row_norms(scale_columns(A, np.broadcast_to(metric**-0.5, A.shape[1])))
-        kept = self._independent(scale_columns(reduced, multiplicities**-0.5), before)
-        return Found(Subspace(name, maps, multiplicities), rows[kept], A=reduced[kept])
-
-    def _independent(self, isometric: Sparse, norms_before: Floats) -> Ints:
-        noise = tolerances.DEPENDENT * norms_before
-        return independent_rows(isometric, self.rng, self.budget, noise)
-
-    def _pull_back(self, found: Found) -> Sparse:
-        if found.A is not None:
-            return found.A
-        if found.subspace not in self._pulled_back:
-            _log.info("Building the reduced equations")
-            A = found.subspace.maps[0].pull_back(self.problem.A[found.rows], self.budget)
-            self._pulled_back[found.subspace] = A
-        return self._pulled_back[found.subspace]
-
-    def _push_forward(self, found: Found) -> Sparse:
-        subspace, A = found.subspace, self._pull_back(found)
-        self.budget.charge(4 * A.shape[0] * product_seconds(self.layout))
-        memory.require(
-            24 * (A.shape[0] + _ROWS_AT_A_TIME) * self.layout.dimension, "The projected form"
-        )
-        parts = [sp.csr_array((0, self.layout.dimension))]
-        for first in range(0, A.shape[0], _ROWS_AT_A_TIME):
-            rows = A[first : first + _ROWS_AT_A_TIME].toarray() / subspace.multiplicities
-            parts.append(self._denoised(sp.csr_array(subspace.embed(rows))))
-        return sp.vstack(parts, format="csr")
-
-    @staticmethod
-    def _denoised(A: Sparse) -> Sparse:
-        floor = tolerances.CANCELLED / 100 * reduce_rows(np.maximum, A, np.abs(A.data))
-        return keep_entries(A, np.abs(A.data) > floor[row_indices(A)])
-
-    def _finish(self, smaller: Problem, A: Sparse, found: Found, projected: bool) -> Chain:
-        A.sort_indices()
-        # A cost that is constant on the feasible set projects to noise, not to be scaled up.
-        c = smaller.c
-        sizes = np.abs(c) if projected else np.abs(c) / np.sqrt(found.subspace.multiplicities)
-        c = np.where(sizes > tolerances.CONVERGED * np.linalg.norm(self.problem.c), c, 0.0)
-        smaller = derive(smaller, c=c, A=A, b=self.problem.b[found.rows])
-        step = Restriction(found.subspace, projected, self._equations, self.problem.c)
-        return self.chain.then(smaller, step)
+def _restrict(finder: Finder, found: Found, smaller: Problem, projected: bool) -> Chain:
+    problem, c = finder.problem, smaller.c
+    smaller.A.sort_indices()
+    # A cost that is constant on the feasible set projects to noise, not to be scaled up.
+    sizes = np.abs(c) if projected else np.abs(c) / np.sqrt(found.subspace.multiplicities)
+    c = np.where(sizes > tolerances.CONVERGED * np.linalg.norm(problem.c), c, 0.0)
+    step = Restriction(found.subspace, projected, finder.equations, problem.c)
+    return finder.chain.then(derive(smaller, c=c, b=problem.b[found.rows]), step)

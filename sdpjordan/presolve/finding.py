@@ -1,0 +1,152 @@
+"""Finding each subspace for one problem, and the rows that stay independent on it."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sdpjordan.algebra.isomorphism import Isomorphism
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    row_norms,
+    scale_columns,
+)
+from sdpjordan.model.budget import SWEEP, Budget
+from sdpjordan.model.problem import layout_of
+from sdpjordan.model.solution import Solution
+from sdpjordan.presolve.pruning import solve_equations
+from sdpjordan.presolve.restriction import Equations, Subspace
+from sdpjordan.presolve.step import Chain
+from sdpjordan.subspaces import combinatorial, exact, numerical
+from sdpjordan.subspaces.geometry import Geometry, geometry_of
+from sdpjordan.subspaces.independence import independent_rows
+from sdpjordan.subspaces.partition import Family, Partition
+from sdpjordan.subspaces.rowspace import RowSpace
+
+_log = logging.getLogger("sdpjordan")
+
+
+class ContradictionError(Exception):
+    """The equations have no solution at all."""
+
+    def __init__(self, certificate: Solution) -> None:
+        self.certificate = certificate
+
+
+@dataclass(frozen=True)
+class Found:
+    """A subspace, and the rows that stay independent on it.
+
+    A combinatorial one also has an orthonormal sparse `basis`. Others come with their `A` · Psi.
+    """
+
+    subspace: Subspace
+    rows: Ints
+    basis: Sparse | None = None
+    A: Sparse | None = None
+
+
+class Finder:
+    """Works on one minimisation without free variables, and remembers what it has computed."""
+
+    def __init__(self, chain: Chain, rng: np.random.Generator, budget: Budget) -> None:
+        self.chain, self.problem, self.rng, self.budget = chain, chain.problem, rng, budget
+        self.layout = layout_of(self.problem)
+        self.equations = Equations(self.problem.A)
+        self._partitions: dict[Family, Partition] = {}
+        self._found: dict[Family, Found] = {}
+        self._pulled_back: dict[Subspace, Sparse] = {}
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """Raises `ContradictionError` if the equations contradict each other."""
+        _log.info("Factoring the equations")
+        rows = self.equations.factor(self.budget)
+        self.budget.charge(2 * rows.seconds + 4 * self.layout.dimension * SWEEP)
+        point = solve_equations(self.problem, rows)
+        if isinstance(point, Solution):
+            raise ContradictionError(point)
+        return geometry_of(self.layout, rows, self.problem.c, point)
+
+    def partition(self, family: Family) -> Partition:
+        if family not in self._partitions:
+            geometry = self.geometry
+            _log.info("Searching for the %s subspace", family)
+            self._partitions[family] = combinatorial.search(geometry, family, self.rng, self.budget)
+        return self._partitions[family]
+
+    @property
+    def has_zeros(self) -> bool:
+        """Whether some coordinates vanish on the signed subspace."""
+        return not self.partition("signed").labels.all()
+
+    def combinatorial(self, family: Family) -> Found:
+        if family not in self._found:
+            partition = self.partition(family)
+            _log.info("Decomposing %s dimensions into simple ideals", f"{partition.dimension:,}")
+            psi = exact.isomorphism(self.layout, partition, self.rng, self.budget)
+            basis = partition.matrix(self.layout.weights)
+            basis = scale_columns(basis, np.bincount(basis.indices, basis.data**2) ** -0.5)
+            rows = self._independent(self.problem.A @ basis, row_norms(self.problem.A))
+            self._found[family] = Found(Subspace(family, (psi,), psi.multiplicities()), rows, basis)
+        return self._found[family]
+
+    def optimal(self, expect: Callable[[float], None] = lambda share: None) -> Found:
+        """S_opt, searched for inside the signed subspace, where every step is cheaper.
+
+        `expect` is told what share of that space is left, before the equations are rebuilt.
+        """
+        outer = self.combinatorial("signed")
+        subspace, A = outer.subspace, self.pull_back(outer)
+        _log.info("Searching for the opt subspace")
+        layout, metric = subspace.maps[0].layout, subspace.multiplicities
+        anchors = tuple(
+            subspace.adjoint(anchor * self.layout.weights) / metric / layout.weights
+            for anchor in self.geometry.anchors
+        )
+        rows = RowSpace(scale_columns(A, metric**-0.5), self.budget)
+        psi = numerical.optimal(Geometry(layout, rows, anchors, metric), self.rng, self.budget)
+        if psi is None:
+            return Found(Subspace("opt", subspace.maps, metric), outer.rows, outer.basis, A)
+        expect(psi.dimension / layout.dimension)
+        return self._numerical("opt", (*subspace.maps, psi), metric, A, outer.rows)
+
+    def data(self) -> Found:
+        _ = self.geometry
+        _log.info("Searching for the data subspace")
+        psi = numerical.data_algebra(self.problem, self.rng, self.budget)
+        return self._numerical("data", (psi,), 1.0, self.problem.A, np.arange(len(self.problem.b)))
+
+    def _numerical(
+        self,
+        name: str,
+        maps: tuple[Isomorphism, ...],
+        metric: Floats | float,
+        A: Sparse,
+        rows: Ints,
+    ) -> Found:
+        """The subspace that the last map picks out of one on which `rows` have become `A`."""
+        multiplicities = maps[-1].multiplicities(metric)
+        reduced = maps[-1].pull_back(A, self.budget)
+        before = row_norms(scale_columns(A, np.broadcast_to(metric**-0.5, A.shape[1])))
+        kept = self._independent(scale_columns(reduced, multiplicities**-0.5), before)
+        return Found(Subspace(name, maps, multiplicities), rows[kept], A=reduced[kept])
+
+    def _independent(self, isometric: Sparse, norms_before: Floats) -> Ints:
+        noise = tolerances.DEPENDENT * norms_before
+        return independent_rows(isometric, self.rng, self.budget, noise)
+
+    def pull_back(self, found: Found) -> Sparse:
+        """A · Psi, on the rows that are kept."""
+        if found.A is not None:
+            return found.A
+        if found.subspace not in self._pulled_back:
+            _log.info("Building the reduced equations")
+            A = found.subspace.maps[0].pull_back(self.problem.A[found.rows], self.budget)
+            self._pulled_back[found.subspace] = A
+        return self._pulled_back[found.subspace]
