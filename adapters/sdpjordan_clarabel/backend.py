@@ -14,6 +14,7 @@ _FEASIBILITY_MARGIN = 1e-2
 # An equation's pivot is the regularisation alone, and at the default of 1e-8 the factor's entries
 # can grow by 1e16. A solve that breaks down is repeated with this.
 _FIRMER_REGULARISATION = 1e-7
+_BREAKDOWNS = ("NumericalError", "InsufficientProgress")
 
 # The cost model.
 _ITERATIONS = 15
@@ -76,7 +77,7 @@ class ClarabelBackend:
         settings = _settings(options, decomposition_pays(problem.cones, form.A, form.b))
         try:
             found = self._run(_set_up(form.arguments, settings))
-            if str(found.status) == "NumericalError" and _may_regularise(problem, options):
+            if str(found.status) in _BREAKDOWNS and _may_regularise(problem, options):
                 settings.static_regularization_constant = _FIRMER_REGULARISATION
                 settings.time_limit = max(settings.time_limit - (time.monotonic() - started), 0.0)
                 found = self._run(_set_up(form.arguments, settings))

@@ -1,6 +1,5 @@
 """A reduction and a checked answer, in words and as JSON."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +13,7 @@ from sdpjordan.cli.text import complain, in_seconds, print_json
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Status
-from sdpjordan.presolve.reduction import Reduction
+from sdpjordan.presolve.reduction import Reduction, describe_ranks
 from sdpjordan.presolve.result import Result
 
 _MOST_RANKS = 12
@@ -95,14 +94,7 @@ def finding(reduction: Reduction) -> str:
 
 
 def ranks(ideals: tuple[Ideal, ...]) -> Text:
-    """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
-    words = []
-    for ideal, count in Counter(ideals).items():
-        kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
-        words.append(f"{ideal.rank}{kind}" + f" (×{count:,})" * (count > 1))
-    if len(words) > _MOST_RANKS:
-        words[_MOST_RANKS - 2 : -1] = ["…"]
-    return terminal.listing(", ".join(words) or "none")
+    return terminal.listing(describe_ranks(ideals, _MOST_RANKS))
 
 
 def before_and_after(reduction: Reduction) -> Table:

@@ -2,16 +2,13 @@
 
 import json
 import os
-import re
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from sdpjordan.backends import discovery
 from sdpjordan.comparison import outcome
@@ -19,7 +16,7 @@ from sdpjordan.comparison.direct import solve_directly
 from sdpjordan.comparison.outcome import Outcome, unanswered
 from sdpjordan.comparison.warming import warm_up
 from sdpjordan.formats.files import read
-from sdpjordan.model import tolerances
+from sdpjordan.model import memory, tolerances
 from sdpjordan.model.checks import Errors, check
 from sdpjordan.model.errors import Error
 from sdpjordan.model.problem import Problem, layout_of
@@ -37,7 +34,7 @@ class _Meter:
         (self.folder / outcome.STARTED).touch()
         start = time.perf_counter()
         yield
-        self.seconds, self.peak_bytes = time.perf_counter() - start, _peak_bytes()
+        self.seconds, self.peak_bytes = time.perf_counter() - start, memory.peak()
         (self.folder / outcome.STOPPED).touch()
 
 
@@ -99,18 +96,6 @@ def _direct(
 
 def _by_name(errors: Errors) -> dict[str, float]:
     return errors._asdict() if errors else {}
-
-
-def _peak_bytes() -> int:
-    """The system's own high-water mark, which sees the spikes that fall between two polls.
-
-    `getrusage` will not do: on Linux a child starts with the peak of its parent.
-    """
-    with suppress(OSError):
-        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
-            return 1024 * int(found[1])
-    usage = psutil.Process().memory_info()
-    return getattr(usage, "peak_wset", usage.rss)
 
 
 def _end_with_parent() -> None:

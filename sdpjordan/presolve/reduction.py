@@ -115,11 +115,11 @@ class Reduction:
 
 
 def describe_ranks(ideals: tuple[Ideal, ...], most: int = 10) -> str:
-    """The ranks in brief, as in `5, 4 complex, 12 × 2, 44 × 1`."""
+    """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
     words = []
     for ideal, count in Counter(ideals).items():
         kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
-        words.append(f"{count:,} × " * (count > 1) + f"{ideal.rank}{kind}")
+        words.append(f"{ideal.rank}{kind}" + f" (×{count:,})" * (count > 1))
     if len(words) > most:
         words[most - 2 : -1] = ["…"]
     return ", ".join(words) or "none"

@@ -84,12 +84,16 @@ def _explanation(attempt: Attempt, plans: list[Plan]) -> str:
         return "No solver was needed." if attempt.passed else "No solver was run."
     dual = sum(isinstance(step, Dualization) for step in plan.chain.steps) % 2
     choice = f"{attempt.solver} was given the {'dual' if dual else 'primal'} side"
-    choice += f", at an estimated {plan.cost.seconds:.2g} s"
+    choice += f", at an estimated {_roughly(plan.cost.seconds)}"
     plain = next((other for other in plans if other.handicap < 1), None)
     if plain and plain.chain is not plan.chain:
-        cost = f"{plain.cost.seconds:.2g} s" if plain.fits else memory.in_words(plain.cost.bytes)
+        cost = _roughly(plain.cost.seconds) if plain.fits else memory.in_words(plain.cost.bytes)
         choice += f" against {cost} without the presolve"
     return choice + "."
+
+
+def _roughly(seconds: float) -> str:
+    return f"{float(f'{seconds:.2g}'):,.12g} s"
 
 
 def _refusal(plans: list[Plan]) -> TooLargeError:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import sdpjordan as sj
 from sdpjordan.backends.discovery import resolve
+from sdpjordan.comparison.direct import solve_directly
 from tests.problems import cycle_edges, random_problem, theta_problem
 
 THETA = theta_problem(9, cycle_edges(9))
@@ -15,13 +16,8 @@ VALUE = 9 * np.cos(np.pi / 9) / (1 + np.cos(np.pi / 9))
 
 
 def direct_value(problem):
-    """The optimum from Clarabel with no presolve at all."""
-    (backend,) = resolve("clarabel")
-    conversion = sj.convert(problem, backend.cones)
-    return (
-        problem.c @ conversion.lift(backend.solve(conversion.problem, sj.Options())).x
-        + problem.offset
-    )
+    """The optimum from QICS with no presolve at all."""
+    return problem.c @ solve_directly(problem, resolve("qics")[0]).x + problem.offset
 
 
 @pytest.mark.parametrize("subspace", ["none", "opt"])
