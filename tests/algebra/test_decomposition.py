@@ -1,11 +1,14 @@
 """Planted algebras, hidden by rotations, are recovered."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import sdpjordan as sj
+from benchmarks.families import small_blocks
 from tests import oracle
 from tests.planted import ideals_of, perturbed, plant
 
@@ -100,3 +103,9 @@ def test_quaternion_blocks_as_input():
     problem = sj.Problem(hidden(rng.standard_normal((4, 4))), A, A @ A[0], [sj.QuaternionPSD(4)])
     result = sj.solve(problem, subspace="opt")
     assert result.status == "optimal" and ideals_of(result.reduction) == [("real", 4, 10)]
+
+
+def test_chance_coincidences_among_many_blocks_are_resolved():
+    reduction = sj.reduce(small_blocks(10_000))
+    assert reduction.subspace == "opt"
+    assert Counter(ideal.rank for ideal in reduction.ideals) == {2: 10_000, 1: 10_000}

@@ -1,0 +1,90 @@
+"""The public interface. A release may add to these lists, and may never take from them."""
+
+import dataclasses
+import inspect
+from importlib import import_module
+
+import pytest
+
+import sdpjordan as sj
+
+EXPORTS = {
+    "sdpjordan": """
+        Backend Cone Error Estimate Free HermitianPSD InputError Nonnegative Options PSD Problem
+        QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
+        TooLargeError UnavailableError compare convert load_map read reduce save_map smat solve
+        svec write""",
+    "sdpjordan.conformance": "CHECKS check run",
+    "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
+    "sdpjordan_cvxpy": "SDPJordan improving_ray infeasibility_certificate",
+    "sdpjordan_mosek": "MosekBackend MosekForm optimize to_mosek",
+    "sdpjordan_picos": "PicosBackend PicosForm configure from_picos to_picos",
+}
+SIGNATURES = {
+    sj.Problem: "(c, A, b, cones, *, maximize=False, offset=0.0)",
+    sj.Problem.from_inequalities: "(c, G, h, cones, A=None, b=None, *, maximize=False, offset=0.0)",
+    sj.Solution: "(status, x=None, y=None, s=None, message='')",
+    sj.Estimate: "(seconds, bytes)",
+    sj.Reduction.lift: "(self, solution, tolerance=1e-08)",
+    sj.solve: "(problem, solver='auto', subspace='auto', form='auto', seed=0, *, tolerance=1e-08, "
+    "time_limit=None, verbose=False, solver_options=None)",
+    sj.reduce: "(problem, subspace='opt', form='decomposed', cones=None, seed=0)",
+    sj.compare: "(files, solvers=None, *, time_limit=600.0, memory_limit=None, tolerance=1e-08, "
+    "seed=0, relax=False, journal=None, executor=None)",
+    sj.convert: "(problem, cones)",
+    sj.read: "(path, *, relax=False)",
+    sj.write: "(problem, path)",
+    sj.save_map: "(reduction, path)",
+    sj.load_map: "(path)",
+}
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+@pytest.mark.parametrize("module", EXPORTS)
+def test_exports(module):
+    package = import_module(module)
+    assert sorted(package.__all__) == sorted(EXPORTS[module].split())
+    assert all(hasattr(package, name) for name in package.__all__)
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
+def test_signatures(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+    assert str(bare) == SIGNATURES[function]
+
+
+def test_attributes():
+    problem = sj.Problem([1, 0, 1], [[1, 0, 2]], [1], [sj.PSD(2)])
+    result = sj.solve(problem)
+    attributes = [
+        (problem, "A b c cones from_inequalities maximize offset unpack"),
+        (result, "errors notes objective reduction s solver status timings x y"),
+        (
+            result.reduction,
+            "dimension embed form ideals lift notes original problem project subspace",
+        ),
+        (result.reduction.ideals[0], "dimension kind rank"),
+        (sj.Options(), "solver_options time_limit tolerance verbose"),
+        (sj.convert(problem, [sj.PSD]), "lift problem"),
+    ]
+    for thing, names in attributes:
+        assert public(thing) == set(names.split())
+    assert list(result.timings) == ["presolve", "solve", "lift", "check"]
+    assert " ".join(result.errors._fields) == (
+        "primal_equations primal_cone dual_equations dual_cone gap complementarity"
+    )
+    fields = [field.name for field in dataclasses.fields(sj.Shape)]
+    assert fields == ["blocks", "rows", "factor_flops", "factor_entries"]
+
+
+def test_statuses_and_exceptions():
+    assert " ".join(sj.Status) == (
+        "optimal primal_infeasible dual_infeasible inaccurate limit_reached failed"
+    )
+    assert {sj.Error, ValueError} <= set(sj.InputError.__mro__)
+    assert {sj.Error, MemoryError} <= set(sj.TooLargeError.__mro__)
+    assert issubclass(sj.UnavailableError, sj.Error)
