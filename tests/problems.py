@@ -49,7 +49,7 @@ def interior_point(cones, rng):
         else:
             j = np.arange(cone.size)
             x[cone.degree * j * (j + 1) // 2 + j] += (
-                2.1 * np.linalg.norm(x) / np.sqrt(cone.size) + 2
+                2.1 * np.linalg.norm(x) / np.sqrt(cone.size or 1) + 2
             )
         parts.append(x)
     return np.concatenate(parts)

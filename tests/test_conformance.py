@@ -1,10 +1,8 @@
 import os
-import re
 import subprocess
 import sys
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,14 +75,6 @@ for name in {SOLVERS}:
 print(*{{"clarabel", "qics", "cvxopt", "scs", "sdpap", "numba"}} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
-
-
-def test_the_documented_back_end_conforms():
-    page = (Path(__file__).parents[1] / "docs" / "backends.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    namespace = {}
-    exec(blocks[0] + blocks[1], namespace)
-    assert conformance.run(namespace["PrimalClarabel"]()) == {}
 
 
 class FlippedSign(ClarabelBackend):

@@ -4,6 +4,8 @@ import time
 from importlib import metadata, util
 from typing import Any
 
+import numpy as np
+
 import sdpjordan as sj
 from sdpjordan_clarabel.cones import DUAL_CONES, decomposition_pays
 from sdpjordan_clarabel.running import run
@@ -18,12 +20,15 @@ _BREAKDOWNS = ("NumericalError", "InsufficientProgress")
 
 # The cost model.
 _ITERATIONS = 15
-_START_SECONDS = 0.001
-_SECONDS_PER_FLOP = 1e-10
-_SECONDS_PER_ENTRY = 4e-8
+_START_SECONDS = 0.002
+_SECONDS_PER_FLOP = 1e-11
+_SECONDS_PER_ENTRY = 4.5e-8
 _SECONDS_PER_BLOCK = 2e-5
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
+_CLIQUE_GROWTH = 2
+_COMPLETION_FLOPS = 6
+_UNSPLIT_SHARE = 3
 _BYTES_PER_ENTRY = 110
 _BYTES_PER_FILL = 24
 _BYTES_PER_COORDINATE = 600
@@ -45,7 +50,7 @@ class ClarabelBackend:
         """Each step factors a matrix that holds the data and a dense Hessian per PSD block.
 
         A Hessian has one row per coordinate, and fills in against every row that meets its block.
-        What chordal decomposition may save is not counted, since a shape does not show it.
+        A sparse block is split into its cliques, which overlap and which Clarabel merges in part.
         """
         flops, fill = shape.factor_flops, shape.factor_entries
         entries, blocks, coordinates = 0.0, 0, shape.rows
@@ -53,6 +58,14 @@ class ClarabelBackend:
             cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             size = cone.dimension
             entries += nonzeros + copies * size
+            if isinstance(cone, sj.PSD) and block.cliques:
+                sizes = np.array([sj.PSD(order).dimension for order in block.cliques], dtype=float)
+                blocks += len(sizes)
+                coordinates += int(sizes.sum()) + copies * size // _UNSPLIT_SHARE
+                entries += _CLIQUE_GROWTH * (sizes @ sizes) / 2
+                flops += _CLIQUE_GROWTH**1.5 * (sizes**3).sum() / 3
+                flops += _COMPLETION_FLOPS * copies * cone.size**3
+                continue
             coordinates += copies * size
             if isinstance(cone, sj.PSD):
                 blocks += copies
@@ -102,7 +115,8 @@ def _tangled(shape: sj.Shape, order: int) -> int:
     for block in shape.blocks:
         cone, copies, nonzeros = block.cone, block.copies, block.nonzeros
         count = copies * cone.dimension
-        degree = nonzeros / count + cone.dimension * isinstance(cone, sj.PSD)
+        whole = isinstance(cone, sj.PSD) and not block.cliques
+        degree = nonzeros / count + cone.dimension * whole
         dense += count if degree > limit and nonzeros > limit * shape.rows else 0
     return dense and dense + shape.rows
 

@@ -16,10 +16,13 @@ _FEASIBILITY_MARGIN = 1e-2
 # The cost model.
 _ITERATIONS = 20
 _START_SECONDS = 0.02
-_SECONDS_PER_FLOP = 5e-11
-_SECONDS_PER_ENTRY = 3e-9
-_SECONDS_PER_BLOCK = 4e-4
-_STEP_FLOPS = 120
+_SECONDS_PER_FLOP = 1.5e-11
+_SECONDS_PER_ENTRY = 2.5e-9
+_SECONDS_PER_BLOCK = 4.5e-4
+_SECONDS_PER_PAIR = 4e-10
+_SECONDS_PER_NUMBER = 1e-6
+_STEP_FLOPS = 20
+_ROW_FLOPS = 4
 _START_BYTES = 50e6
 _VECTORS = 90
 
@@ -44,10 +47,11 @@ class QicsBackend:
         rows = shape.rows
         step, numbers = _SECONDS_PER_FLOP * rows**3 / 3, 5.0 * rows**2
         for block in shape.blocks:
-            cone, copies, met, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
-            seconds, stored = _block_cost(cone, rows, met, nonzeros / copies)
-            step += copies * (seconds + _SECONDS_PER_BLOCK + _SECONDS_PER_ENTRY * rows**2)
-            numbers += copies * stored + 20 * nonzeros
+            seconds, stored = _block_cost(
+                block.cone, rows, block.rows, block.nonzeros / block.copies
+            )
+            step += block.copies * (seconds + _SECONDS_PER_BLOCK + _SECONDS_PER_ENTRY * rows**2)
+            numbers += block.copies * stored + 20 * block.nonzeros
         return sj.Estimate(_START_SECONDS + _ITERATIONS * step, _START_BYTES + 8 * numbers)
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
@@ -89,8 +93,9 @@ def _block_cost(cone: sj.Cone, rows: int, met: float, nonzeros: float) -> tuple[
         dense, pairs = min(met, entries / cone.size), min(nonzeros, met * cone.size / 2) ** 2
     else:
         dense, pairs = 0.0, entries**2 / width
-    flops = (_STEP_FLOPS + 4 * dense) * product + dense**2 * width
-    return _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * pairs, (_VECTORS + 6 * dense) * width
+    flops = (_STEP_FLOPS + _ROW_FLOPS * dense) * product + dense**2 * width
+    seconds = _SECONDS_PER_FLOP * flops + _SECONDS_PER_PAIR * pairs + _SECONDS_PER_NUMBER * width
+    return seconds, (_VECTORS + 6 * dense) * width
 
 
 _LOCK = threading.Lock()

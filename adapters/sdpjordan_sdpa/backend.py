@@ -6,12 +6,14 @@ import sdpjordan as sj
 
 # The cost model.
 _ITERATIONS = 20
-_START_SECONDS = 0.05
+_START_SECONDS = 0.045
 _SECONDS_PER_FLOP = 5e-11
-_SECONDS_PER_SPARSE_FLOP = 1e-9
-_SECONDS_PER_NONZERO = 5e-7
-_SECONDS_PER_BLOCK = 2e-5
-_STEP_FLOPS = 40
+_SECONDS_PER_PAIR = 4e-9
+_SECONDS_PER_ENTRY = 1.5e-8
+_SECONDS_PER_NONZERO = 1e-6
+_SECONDS_PER_BLOCK = 5e-5
+_STEP_FLOPS = 8
+_ROW_FLOPS = 6
 _START_BYTES = 60e6
 _BYTES_PER_ENTRY = 300
 _BYTES_PER_NONZERO = 300
@@ -34,17 +36,19 @@ class SdpaBackend:
         """A block adds to the Schur complement entry by entry or by products, as is cheaper."""
         step, entries = _SECONDS_PER_FLOP * shape.factor_flops, 0
         for block in shape.blocks:
-            cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
+            cone, copies = block.cone, block.copies
             if not isinstance(cone, sj.PSD):
                 entries += cone.size
-                step += _SECONDS_PER_SPARSE_FLOP * nonzeros**2 / cone.size
+                step += _SECONDS_PER_PAIR * block.nonzeros**2 / cone.size
                 continue
             entries += copies * cone.size**2
             product = _SECONDS_PER_FLOP * cone.size**3
-            by_entries = _SECONDS_PER_SPARSE_FLOP * nonzeros**2 / copies
-            by_products = rows * (4 * copies * product + _SECONDS_PER_SPARSE_FLOP * nonzeros)
-            step += min(by_entries, by_products)
+            by_product = _ROW_FLOPS * product + _SECONDS_PER_PAIR * block.nonzeros / copies
+            by_entries = _SECONDS_PER_PAIR * (block.nonzeros - block.dense_nonzeros) ** 2 / copies
+            step += min(by_entries, copies * block.rows * by_product)
+            step += block.dense_rows * by_product
             step += copies * (_SECONDS_PER_BLOCK + _STEP_FLOPS * product)
+            step += copies * _SECONDS_PER_ENTRY * block.rows**2
         nonzeros = sum(block.nonzeros for block in shape.blocks)
         # SDPA stores the whole Schur complement unless its factor is sparse.
         schur = min(8 * shape.rows**2, 100 * shape.factor_entries)

@@ -76,6 +76,7 @@ def link(frame: Frame, samples: Peirce, weakest: float, resolution: float) -> Li
 
     # One search serves the whole forest, from an extra node that is joined to every root.
     graph.data = 1 / graph.data
+    graph.indices, graph.indptr = sp.safely_cast_index_arrays(graph)
     tree, top = sp.coo_array(minimum_spanning_tree(graph)), frame.count
     edges = [(tree.row, tree.col, 1.0), (top, np.flatnonzero(index == 0), 1.0)]
     above = breadth_first_order(assemble(edges, (top + 1, top + 1)), top, directed=False)[1][:top]

@@ -17,6 +17,7 @@ from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.vectorization import locate
 
 _ITERATIONS = 20
+_DENSE_ROW = 4
 # Cliques are counted in blocks at least this large, and at most this full, overall and per row.
 _CHORDAL_ORDER, _CHORDAL_DENSITY, _CHORDAL_DEGREE = 35, 0.5, 30
 
@@ -32,14 +33,18 @@ class Estimate(NamedTuple):
 class BlockShape:
     """A batch of equal cones, with `nonzeros` entries of A in all.
 
-    `rows` is the root mean square of the rows that meet one of them. For large matrix cones whose
-    data are sparse, `cliques` has the orders of the cliques of a chordal extension of each pattern.
+    `rows` is the root mean square of the rows that meet one of them. The rest is for matrix cones.
+    `dense_rows` counts the meetings with over four entries per matrix row, which have
+    `dense_nonzeros` in all. Where large blocks have sparse data, `cliques` has the orders of the
+    cliques of a chordal extension of their patterns.
     """
 
     cone: Cone
     copies: int
     rows: float
     nonzeros: float
+    dense_rows: float = 0.0
+    dense_nonzeros: float = 0.0
     cliques: tuple[int, ...] = ()
 
 
@@ -87,6 +92,9 @@ def shape_of(problem: Problem) -> Shape:
     occupied[A.indices] = True
     for blocks in layout.matrices:
         outline = batch(blocks.cone, len(blocks), blocks.starts)
+        long = meets.data > _DENSE_ROW * blocks.cone.size * blocks.cone.degree
+        dense = meets.data[long][np.isin(meets.indices[long], block_of[blocks.starts])]
+        outline = replace(outline, dense_rows=len(dense), dense_nonzeros=float(dense.sum()))
         batches.append(replace(outline, cliques=_cliques(blocks, occupied)))
     return Shape(tuple(batches), A.shape[0], *gram_fill(meets))
 
@@ -111,8 +119,11 @@ def estimate(backend: Backend, shape: Shape) -> Estimate:
         # An embedding in a larger cone writes each entry about twice.
         growth = 2 if cone.dimension * copies > block.cone.dimension else 1
         cliques = tuple(order * cone.size // block.cone.size for order in block.cliques)
-        copies *= block.copies
-        blocks.append(BlockShape(cone, copies, block.rows, growth * block.nonzeros, cliques))
+        dense = block.dense_rows, growth * block.dense_nonzeros
+        nonzeros = growth * block.nonzeros
+        blocks.append(
+            BlockShape(cone, block.copies * copies, block.rows, nonzeros, *dense, cliques)
+        )
     model = getattr(backend, "estimate", _interior_point)
     return Estimate(*model(replace(shape, blocks=tuple(blocks))))
 

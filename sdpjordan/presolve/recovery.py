@@ -11,11 +11,13 @@ import numpy as np
 
 from sdpjordan.backends.protocol import Options
 from sdpjordan.model import tolerances
+from sdpjordan.model.budget import Budget
 from sdpjordan.model.checks import Verdict, check
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import ANSWERS, Solution, Status
 from sdpjordan.presolve import handoff
 from sdpjordan.presolve.choice import Plan
+from sdpjordan.presolve.repair import repairs
 from sdpjordan.presolve.restriction import Restriction
 from sdpjordan.presolve.step import Chain
 
@@ -27,6 +29,8 @@ _RETRY_SECONDS = 15.0
 _TIGHTENING = 1e-2
 # An answer within this factor of passing may only need a tighter tolerance.
 _NEAR_MISS = 1e3
+# Repairing such an answer may take this share of the solver's estimate, and some seconds besides.
+_REPAIR_SHARE, _REPAIR_SECONDS = 0.5, 0.05
 
 
 @dataclass(frozen=True)
@@ -129,17 +133,23 @@ class Runner:
         with self.stage("solve"):
             solution = handoff.run(chain, backend, options)
         _log.info("Lifting and checking the answer")
+        verdict = self._judge(chain, solution)
+        if self._threshold < verdict.worst < _NEAR_MISS * self._threshold:
+            budget = Budget(_REPAIR_SHARE * plan.cost.seconds + _REPAIR_SECONDS, self.deadline)
+            verdicts = (self._judge(chain, s) for s in repairs(chain.problem, solution, budget))
+            verdict = next((v for v in verdicts if v.solution.status in ANSWERS), verdict)
+        attempt = Attempt(plan, verdict, solver)
+        if attempt.passed or not plan.chain.changes_problem:
+            return attempt
+        with self.stage("check"):
+            reduced = check(chain.problem, solution, tolerance)
+        return replace(attempt, reduction_at_fault=not solver or reduced.worst < self._threshold)
+
+    def _judge(self, chain: Chain, solution: Solution) -> Verdict:
         with self.stage("lift"):
             lifted = chain.lift(solution)
         with self.stage("check"):
-            verdict = check(self.problem, lifted, tolerance)
-            attempt = Attempt(plan, verdict, solver)
-            if attempt.passed or not plan.chain.changes_problem:
-                return attempt
-            reduced = check(chain.problem, solution, tolerance)
-            return replace(
-                attempt, reduction_at_fault=not solver or reduced.worst < self._threshold
-            )
+            return check(self.problem, lifted, self.options.tolerance)
 
 
 def _failure(attempt: Attempt) -> str:

@@ -1,0 +1,30 @@
+"""Mending an answer that only just fails the check.
+
+An interior-point solver keeps x and s inside the cones and leaves its error in the equations. Where
+the rows are long, a far smaller step satisfies the equations and barely leaves the cones.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.checks import complete
+from sdpjordan.model.errors import TooLargeError
+from sdpjordan.model.problem import Problem
+from sdpjordan.model.solution import Solution
+from sdpjordan.subspaces.rowspace import RowSpace
+
+
+def repairs(problem: Problem, solution: Solution, budget: Budget) -> Iterator[Solution]:
+    """The solution with x, with s, and with both moved onto their equations."""
+    solution = complete(problem, solution)
+    if solution.x is None or solution.y is None:
+        return
+    try:
+        step = RowSpace(problem.A, budget).least_norm(problem.b - problem.A @ solution.x)[0]
+    except (AbandonedError, TooLargeError):
+        yield replace(solution, s=None)
+        return
+    yield replace(solution, x=solution.x + step)
+    yield replace(solution, x=solution.x + step, s=None)
+    yield replace(solution, s=None)
