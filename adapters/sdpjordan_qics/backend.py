@@ -23,6 +23,10 @@ _SECONDS_PER_PAIR = 4e-10
 _SECONDS_PER_NUMBER = 1e-6
 _STEP_FLOPS = 20
 _ROW_FLOPS = 4
+# QICS alternates between the BLAS of NumPy and of SciPy, whose threads then wait for each other.
+_THREADED_ORDER = 50
+_WAIT_SECONDS_PER_ORDER = 8e-4
+_WAIT_SECONDS = 0.03
 _START_BYTES = 50e6
 _VECTORS = 90
 
@@ -46,6 +50,7 @@ class QicsBackend:
         """Each step adds up one dense matrix over all the rows per block, and factors the sum."""
         rows = shape.rows
         step, numbers = _SECONDS_PER_FLOP * rows**3 / 3, 5.0 * rows**2
+        step += _WAIT_SECONDS * (rows >= 2 * _THREADED_ORDER)
         for block in shape.blocks:
             seconds, stored = _block_cost(
                 block.cone, rows, block.rows, block.nonzeros / block.copies
@@ -95,6 +100,8 @@ def _block_cost(cone: sj.Cone, rows: int, met: float, nonzeros: float) -> tuple[
         dense, pairs = 0.0, entries**2 / width
     flops = (_STEP_FLOPS + _ROW_FLOPS * dense) * product + dense**2 * width
     seconds = _SECONDS_PER_FLOP * flops + _SECONDS_PER_PAIR * pairs + _SECONDS_PER_NUMBER * width
+    if is_matrix and parts * cone.size >= _THREADED_ORDER:
+        seconds += _WAIT_SECONDS_PER_ORDER * parts * cone.size
     return seconds, (_VECTORS + 6 * dense) * width
 
 

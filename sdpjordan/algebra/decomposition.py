@@ -21,11 +21,12 @@ from sdpjordan.algebra.peirce import Linkage, Peirce, link, peirce
 from sdpjordan.algebra.sparsity import sparsify
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Ints
-from sdpjordan.model.budget import Budget, eigen_seconds, product_seconds
+from sdpjordan.model.budget import CALL, Budget, eigen_seconds, product_seconds
 from sdpjordan.model.layout import Layout
 
 _MOST_SPLITS = 40
 _FIRST_SAMPLES = 3
+_BOOKKEEPING_CALLS = 50
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class Sampler:
     def unit_sample(self) -> Floats:
         x = self.draw()
         return x / (jordan.magnitude(self.layout, x) or 1.0)
+
+
+def decomposition_seconds(layout: Layout) -> float:
+    """The least that `refine_frame` and `decompose` cost together."""
+    products = 6 + 6 * _FIRST_SAMPLES
+    return eigen_seconds(layout) + products * product_seconds(layout) + _BOOKKEEPING_CALLS * CALL
 
 
 def refine_frame(sampler: Sampler, frame: Frame) -> Frame:

@@ -36,12 +36,16 @@ class Budget:
     def affords(self, seconds: float) -> bool:
         return self.spent + seconds <= self.allowed
 
-    def charge(self, seconds: float) -> None:
-        """Pay for work that is about to be done, or raise `OutOfBudgetError`."""
+    def foresee(self, seconds: float) -> None:
+        """Raise `OutOfBudgetError` now if work that takes this long could not be finished."""
         if time.monotonic() > self.deadline:
             raise OutOfBudgetError("the time limit was reached")
         if not self.affords(seconds):
             raise OutOfBudgetError("finding it would cost more than it is likely to save")
+
+    def charge(self, seconds: float) -> None:
+        """Pay for work that is about to be done, or raise `OutOfBudgetError`."""
+        self.foresee(seconds)
         self.spent += seconds
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, largest, row_norms
@@ -175,4 +174,9 @@ def _smallest_eigenvalue(blocks: MatrixBlocks, entries: Floats, tolerance: float
 def _is_definite(matrix: Floats, shift: float) -> bool:
     """Whether matrix + shift·I has a Cholesky factor. Overwrites the matrix."""
     matrix[np.diag_indices_from(matrix)] += shift
-    return scipy.linalg.lapack.dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)[1] == 0
+    try:
+        # SciPy's own BLAS would first wait for the threads of NumPy's, which have just been busy.
+        np.linalg.cholesky(matrix.T)
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -25,12 +25,16 @@ from sdpjordan.presolve.finding import ContradictionError, Finder, Found
 from sdpjordan.presolve.reformulation import projected
 from sdpjordan.presolve.sides import Sides
 from sdpjordan.presolve.step import Chain
+from sdpjordan.subspaces.closure import least_seconds
+from sdpjordan.subspaces.partition import Family
 
 # A tier that may find nothing gets this share of the best price, and this many seconds besides.
 _SEARCH_SHARE = 0.05
 _SEARCH_SECONDS = 0.02
-# Work on structure that has been seen gets this share of what the structure should save.
-_BUILD_SHARE = 0.5
+# The share of the numerical search, once the combinatorial one has found something.
+_DEEPER_SHARE = 0.15
+# Work on structure that has been seen gets this share of what it should save, and some besides.
+_BUILD_SHARE, _BUILD_SECONDS = 0.5, 0.01
 # Estimates are rough, so a changed problem must promise to be this much faster than the plain one.
 _MARGIN = 0.85
 # A subspace with this share of the dimensions, or more, is not worth decomposing.
@@ -122,32 +126,45 @@ class Chooser:
             if is_decided(chain):
                 return self._add(chain)
             finder = Finder(chain, self.rng, self.budget)
-            self._search_combinatorial(finder, forms)
+            left = finder.partition("signed").dimension / max(finder.layout.dimension, 1)
             tier = "opt"
-            self._search_numerical(finder, forms)
+            if left >= _NO_GAIN or self._use_combinatorial(finder, left, forms):
+                self._search_numerical(finder, left, forms)
         except ContradictionError as error:
             self._add(decide(chain, error.certificate))
         except (AbandonedError, TooLargeError) as error:
             self.notes.append(why_not(tier, error))
         return None
 
-    def _search_combinatorial(self, finder: Finder, forms: tuple[str, ...]) -> None:
-        left = finder.partition("signed").dimension / max(finder.layout.dimension, 1)
+    def _use_combinatorial(self, finder: Finder, left: float, forms: tuple[str, ...]) -> bool:
+        """Add the plans on the signed subspace, if it can be built, or on the coordinate one."""
+        built = self._build(finder, "signed", left, forms)
+        # Where the change of basis is dear or fills the rows, sparsity alone may pay better.
+        if self._best.chain.problem.A.nnz >= finder.problem.A.nnz:
+            support = float(np.mean(finder.partition("signed").labels > 0))
+            self._build(finder, "coordinate", support, forms[:1])
+        return built
+
+    def _build(self, finder: Finder, family: Family, left: float, forms: tuple[str, ...]) -> bool:
+        """Add the plans on a subspace with the share `left` of the dimensions, if that pays."""
         if left >= _NO_GAIN:
-            return
-        self._allow(_BUILD_SHARE * (1 - left), _SEARCH_SECONDS)
-        self._add_forms(finder, finder.combinatorial("signed"), forms)
-        # Where the change of basis made the rows dense, the sparsity alone may be the better deal.
-        if self._best.chain.problem.A.nnz >= finder.problem.A.nnz and finder.has_zeros:
-            self._allow(_SEARCH_SHARE)
-            with suppress(AbandonedError, TooLargeError):
-                self._add_forms(finder, finder.combinatorial("coordinate"), forms[:1])
-        self._allow(_SEARCH_SHARE, _SEARCH_SECONDS / 4)
+            return False
+        self._allow(_BUILD_SHARE * (1 - left), _BUILD_SECONDS)
+        try:
+            self._add_forms(finder, finder.combinatorial(family), forms)
+        except (AbandonedError, TooLargeError) as error:
+            self.notes.append(why_not(family, error))
+            return False
+        return True
 
-    def _search_numerical(self, finder: Finder, forms: tuple[str, ...]) -> None:
-        def expect(left: float) -> None:
-            self._allow(_BUILD_SHARE * (1 - left) * (left < _NO_GAIN))
+    def _search_numerical(self, finder: Finder, left: float, forms: tuple[str, ...]) -> None:
+        def expect(kept: float) -> None:
+            self._allow(_BUILD_SHARE * (1 - kept) * (kept < _NO_GAIN))
 
+        # Data that have shown one kind of structure are likelier to hide another.
+        self._allow(_SEARCH_SHARE if left >= _NO_GAIN else _DEEPER_SHARE)
+        if left >= _NO_GAIN:
+            self.budget.foresee(least_seconds(finder.layout))
         found = finder.optimal(expect)
         if found.subspace.dimension < finder.partition("signed").dimension:
             self._add_forms(finder, found, forms[:1])

@@ -23,6 +23,7 @@ from sdpjordan.presolve.pruning import solve_equations
 from sdpjordan.presolve.restriction import Equations, Subspace
 from sdpjordan.presolve.step import Chain
 from sdpjordan.subspaces import combinatorial, exact, numerical
+from sdpjordan.subspaces.closure import least_seconds
 from sdpjordan.subspaces.geometry import Geometry, geometry_of
 from sdpjordan.subspaces.independence import independent_rows
 from sdpjordan.subspaces.partition import Family, Partition
@@ -80,11 +81,6 @@ class Finder:
             self._partitions[family] = combinatorial.search(geometry, family, self.rng, self.budget)
         return self._partitions[family]
 
-    @property
-    def has_zeros(self) -> bool:
-        """Whether some coordinates vanish on the signed subspace."""
-        return not self.partition("signed").labels.all()
-
     def combinatorial(self, family: Family) -> Found:
         if family not in self._found:
             partition = self.partition(family)
@@ -105,6 +101,7 @@ class Finder:
         subspace, A = outer.subspace, self.pull_back(outer)
         _log.info("Searching for the opt subspace")
         layout, metric = subspace.maps[0].layout, subspace.multiplicities
+        self.budget.foresee(least_seconds(layout))
         anchors = tuple(
             subspace.adjoint(anchor * self.layout.weights) / metric / layout.weights
             for anchor in self.geometry.anchors

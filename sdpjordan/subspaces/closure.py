@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpjordan.algebra import jordan
-from sdpjordan.algebra.decomposition import Sampler, decompose, refine_frame
+from sdpjordan.algebra.decomposition import Sampler, decompose, decomposition_seconds, refine_frame
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.polish import polish
 from sdpjordan.algebra.subalgebra import Subalgebra
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, largest
-from sdpjordan.model.budget import AbandonedError, Budget, eigen_seconds, product_seconds
+from sdpjordan.model.budget import CALL, AbandonedError, Budget, eigen_seconds, product_seconds
 from sdpjordan.model.layout import Layout
 
 # Stirs before each of the first decompositions. Later rounds start from the last one's result.
@@ -31,6 +31,7 @@ _PATIENCE = 6
 _POLISHING_STEPS = 3
 _MOST_TEST_SAMPLES = 8
 _LOCAL_SHARE = 0.02
+_SET_UP_CALLS = 100
 # One spectral function, and one rescaling, each magnify noise at most this much.
 _SPREAD_GAIN = 10.0
 _RESCALE_GAIN = 10.0
@@ -64,6 +65,15 @@ class _Round(NamedTuple):
     @property
     def dimension(self) -> int:
         return self.algebra.psi.dimension
+
+
+def least_seconds(layout: Layout) -> float:
+    """The cost of a search that ends after its first round."""
+    return _STIRS[0] * _stir_seconds(layout) + decomposition_seconds(layout) + _SET_UP_CALLS * CALL
+
+
+def _stir_seconds(layout: Layout) -> float:
+    return eigen_seconds(layout) + 8 * product_seconds(layout)
 
 
 def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorphism | None:
@@ -159,9 +169,7 @@ class _Pool:
     def stir(self) -> None:
         layout, demands = self.layout, self.demands
         memory.require(80 * layout.dimension, "Searching for a subspace")
-        self.budget.charge(
-            eigen_seconds(layout) + 8 * product_seconds(layout) + 3 * demands.seconds
-        )
+        self.budget.charge(_stir_seconds(layout) + 3 * demands.seconds)
         self.elements += [self._unit(x) for x in demands.fixed()]
         spread = jordan.apply_spectral(layout, self.draw(), partial(_spread, rng=self.rng))
         mixed = jordan.product(layout, self._unit(self.draw()), self._unit(spread))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.decomposition import Sampler, decompose, refine_frame
+from sdpjordan.algebra.decomposition import Sampler, decompose, decomposition_seconds, refine_frame
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism, identity
 from sdpjordan.algebra.subalgebra import Subalgebra
@@ -86,6 +86,7 @@ def _decompose(
 ) -> Isomorphism:
     if layout.dimension == 0:
         return identity([])
+    budget.foresee(decomposition_seconds(layout))
     # Classes of very different sizes would otherwise give eigenvalues of very different sizes.
     sizes = np.sqrt(np.bincount(entries.indices, entries.data**2, entries.shape[1]))
     scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))

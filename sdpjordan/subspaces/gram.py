@@ -85,12 +85,15 @@ def factor_sparse(A: Sparse, shift: float = tolerances.GRAM_SHIFT) -> SuperLU:
 def _dense(A: Sparse, budget: Budget) -> Inverse:
     gram, shift = gram_matrix(A, budget), tolerances.GRAM_SHIFT
     while True:
-        factor, failed = scipy.linalg.lapack.dpotrf(gram + shift * np.eye(len(gram)), lower=True)
-        if not failed:
+        try:
+            factor = np.linalg.cholesky(gram + shift * np.eye(len(gram))).T
             break
-        shift *= 10
+        except np.linalg.LinAlgError:
+            shift *= 10
+    # Unlike LAPACK's solver, these start no threads that would compete with NumPy's.
+    trsv = scipy.linalg.blas.dtrsv
     return Inverse(
-        lambda r: scipy.linalg.cho_solve((factor, True), r, check_finite=False),
+        lambda r: trsv(factor, trsv(factor, r, trans=1)),
         gram.size * SPARSE_FLOP,
         float(factor.diagonal().min() ** 2),
     )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Sparse, row_norms, scale_rows
@@ -50,11 +49,7 @@ class RowSpace:
         if not (budget.affords(3 * seconds) and memory.fits(48 * rows * columns)):
             return None
         budget.charge(seconds)
-        basis, sizes, right = scipy.linalg.svd(
-            self._A.toarray().T,
-            full_matrices=False,
-            lapack_driver="gesvd" if rows < 50 else "gesdd",
-        )
+        basis, sizes, right = np.linalg.svd(self._A.toarray().T, full_matrices=False)
         seen = sizes > tolerances.NEGLIGIBLE
         return _Orthogonal(basis[:, seen], right[seen] / sizes[seen, None])
 
