@@ -26,6 +26,9 @@ _log = logging.getLogger("sdpjordan")
 # All further attempts together get this many times the first one's seconds, and some besides.
 _RETRY_FACTOR = 8.0
 _RETRY_SECONDS = 15.0
+# After this many failures the problem is likely ill-posed, and less time is left for the rest.
+_HOPEFUL_ATTEMPTS = 5
+_LAST_SECONDS = 2.0
 _TIGHTENING = 1e-2
 # An answer within this factor of passing may only need a tighter tolerance.
 _NEAR_MISS = 1e3
@@ -78,13 +81,17 @@ class Runner:
         for plan, tighten in self._second_thoughts(attempts, plans, unreduced):
             # A fault of the reduction is ours to make good, however long that takes.
             owed = not plan.chain.changes_problem and all(a.reduction_at_fault for a in attempts)
+            if len(attempts) == _HOPEFUL_ATTEMPTS:
+                spent = sum(self.timings.values())
+                soon = min(soon, time.monotonic() + 2 * spent + _LAST_SECONDS)
             deadline = self.deadline if owed else soon
             if not plan.fits or time.monotonic() + (not owed) * plan.cost.seconds >= deadline:
                 continue
-            self.notes.append(_failure(attempts[-1]))
             attempts.append(self._attempt(plan, deadline, tighten))
             if attempts[-1].passed:
-                return attempts[-1]
+                break
+        if len(attempts) > 1:
+            self.notes += [_failure(attempt) for attempt in attempts if not attempt.passed]
         return min(attempts, key=lambda attempt: attempt.verdict.worst)
 
     def _second_thoughts(

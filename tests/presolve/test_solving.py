@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.algebra.subalgebra import Subalgebra
@@ -143,3 +144,23 @@ def test_a_seed_fixes_the_reduction_even_among_threads(capfd):
         )
     assert np.array_equal(state, np.random.get_state()[1])  # noqa: NPY002
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_near_miss_is_mended_without_a_second_solve():
+    problem = random_problem([sj.PSD(4)], 5, np.random.default_rng(0))
+    long_rows = sj.Problem(problem.c, 1e3 * problem.A, problem.b, problem.cones)
+    error = 1e-7 * problem.A.toarray()[0]
+    backend = Wrapped(lambda found: replace(found, x=found.x + error))
+    result = sj.solve(long_rows, backend, "none")
+    assert np.linalg.norm(long_rows.A @ error) > 1e-5 * (1 + np.abs(problem.b).max())
+    assert result.status == "optimal" and len(backend.seen) == 1
+
+
+def test_a_sparse_block_is_priced_by_its_cliques():
+    # Clarabel could not hold this block whole. On an even cycle, every edge is cut.
+    order = 400
+    adjacency = np.roll(np.eye(order), 1, axis=0)
+    diagonal = sp.eye_array(sj.PSD(order).dimension, format="csr")[sj.svec(np.eye(order)) > 0]
+    c = sj.svec(2 * np.eye(order) - adjacency - adjacency.T) / 4
+    problem = sj.Problem(c, diagonal, np.ones(order), [sj.PSD(order)], maximize=True)
+    assert sj.solve(problem, "clarabel", "none").objective == pytest.approx(order)
