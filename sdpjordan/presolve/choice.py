@@ -141,7 +141,9 @@ class Chooser:
         built = self._build(finder, "signed", left, forms)
         # Where the change of basis is dear or fills the rows, sparsity alone may pay better.
         if self._best.chain.problem.A.nnz >= finder.problem.A.nnz:
-            support = float(np.mean(finder.partition("signed").labels > 0))
+            support = np.count_nonzero(finder.partition("signed").labels) / max(
+                finder.layout.dimension, 1
+            )
             self._build(finder, "coordinate", support, forms[:1])
         return built
 

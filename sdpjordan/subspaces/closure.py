@@ -113,7 +113,8 @@ def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorp
 
 def _is_local(residuals: list[Floats]) -> bool:
     """Whether few coordinates are off, if any. Among thousands of blocks, some are by chance."""
-    return all(np.mean(np.abs(x) > tolerances.CERTIFIED) < _LOCAL_SHARE for x in residuals)
+    off = [np.abs(x) > min(tolerances.CERTIFIED, largest(x) / 1000) for x in residuals]
+    return all(np.count_nonzero(mask) <= _LOCAL_SHARE * len(mask) for mask in off)
 
 
 def _certify(
