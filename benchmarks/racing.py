@@ -5,16 +5,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import sdpjordan as sj
 from benchmarks.instances import agree, short_name
 from sdpjordan.backends import discovery
+from sdpjordan.backends.cost import estimate, shape_of
 from sdpjordan.comparison.isolation import run_isolated
 from sdpjordan.comparison.outcome import Outcome
 from sdpjordan.model.solution import ANSWERS
 
-# In the order in which they run. The first to finish sets the cut-off for the rest.
 SOLVERS = ("sdpa", "scs", "qics", "clarabel", "cvxopt")
 CUT_OFF = 300.0
 SCS_TOLERANCE = 1e-7
+# No estimate predicts SCS, so it goes before every solver that is expected to take this long.
+SCS_TURN_SECONDS = 60.0
 # A run that enters a ratio is repeated, up to this often or for this long, and the best counts.
 REPEATS, REPEAT_SECONDS = 3, 6.0
 
@@ -59,7 +62,7 @@ class Timer:
             first = self._run(min((1.2 if structured else 3) * ours + 0.5, CUT_OFF), solver=solver)
             counts = race.seconds(first) < (ours if structured else CUT_OFF)
             race.named[solver] = self._best_of(first, solver=solver) if counts else first
-        for solver in self.solvers:
+        for solver in self._likely_fastest_first():
             if structured:
                 loose = {"tolerance": SCS_TOLERANCE} if solver == "scs" else {}
                 limit = race.fastest(race.direct)[1]
@@ -68,6 +71,14 @@ class Timer:
                 first = self._run(CUT_OFF, solver=solver, direct=True)
                 race.direct[solver] = self._best_of(first, solver=solver, direct=True)
         return race
+
+    def _likely_fastest_first(self) -> list[str]:
+        """The best time so far cuts off the later solvers, so the order only saves waiting."""
+        shape = shape_of(sj.read(self.file))
+        seconds = {s: estimate(discovery.resolve(s)[0], shape).seconds for s in self.solvers}
+        if "scs" in seconds:
+            seconds["scs"] = min(seconds["scs"], SCS_TURN_SECONDS)
+        return sorted(seconds, key=seconds.__getitem__)
 
     def _best_of(self, first: Outcome, **keywords: Any) -> Outcome:
         repeats = min(REPEATS, int(REPEAT_SECONDS / (first["seconds"] or CUT_OFF)))

@@ -22,7 +22,9 @@ _BREAKDOWNS = ("NumericalError", "InsufficientProgress")
 _ITERATIONS = 15
 _START_SECONDS = 0.002
 _SECONDS_PER_FLOP = 1e-11
-_SECONDS_PER_ENTRY = 4.5e-8
+_SECONDS_PER_SPARSE_FLOP = 3e-10
+_SPARSE_SECONDS = 0.015
+_SECONDS_PER_ENTRY = 3.5e-8
 _SECONDS_PER_BLOCK = 2e-5
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
@@ -76,7 +78,9 @@ class ClarabelBackend:
                 flops += nonzeros**2 / (copies * size)
         tangled = _tangled(shape, coordinates)
         flops, fill = flops + _TANGLED_FLOPS * tangled**3, fill + tangled**2
-        step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * (entries + fill)
+        # Only a large factorisation runs at the speed of dense arithmetic.
+        step = min(_SECONDS_PER_SPARSE_FLOP * flops, _SPARSE_SECONDS + _SECONDS_PER_FLOP * flops)
+        step += _SECONDS_PER_ENTRY * (entries + fill)
         memory = _BYTES_PER_ENTRY * entries + _BYTES_PER_FILL * fill
         return sj.Estimate(
             _START_SECONDS + _ITERATIONS * (step + _SECONDS_PER_BLOCK * blocks),

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import os
 import threading
 from contextlib import AbstractContextManager, nullcontext
 from importlib import metadata, util
@@ -23,8 +24,7 @@ _SECONDS_PER_PAIR = 4e-10
 _SECONDS_PER_NUMBER = 1e-6
 _STEP_FLOPS = 20
 _ROW_FLOPS = 4
-# QICS alternates between the BLAS of NumPy and of SciPy, whose threads then wait for each other.
-_THREADED_ORDER = 50
+_THREADED_ORDER = 64
 _WAIT_SECONDS_PER_ORDER = 8e-4
 _WAIT_SECONDS = 0.03
 _START_BYTES = 50e6
@@ -50,7 +50,7 @@ class QicsBackend:
         """Each step adds up one dense matrix over all the rows per block, and factors the sum."""
         rows = shape.rows
         step, numbers = _SECONDS_PER_FLOP * rows**3 / 3, 5.0 * rows**2
-        step += _WAIT_SECONDS * (rows >= 2 * _THREADED_ORDER)
+        step += _waiting_seconds(shape)
         for block in shape.blocks:
             seconds, stored = _block_cost(
                 block.cone, rows, block.rows, block.nonzeros / block.copies
@@ -82,6 +82,22 @@ class QicsBackend:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
 
 
+def _waiting_seconds(shape: sj.Shape) -> float:
+    """What a step loses by alternating between the BLAS of NumPy and that of SciPy.
+
+    The idle threads of each spin, and hold up the other's, unless the environment says not to.
+    """
+    threads = os.environ.get("OPENBLAS_NUM_THREADS") or os.environ.get("OMP_NUM_THREADS")
+    if threads == "1" or "OPENBLAS_THREAD_TIMEOUT" in os.environ:
+        return 0.0
+    seconds = _WAIT_SECONDS * (shape.rows >= 2 * _THREADED_ORDER)
+    for block in shape.blocks:
+        if isinstance(block.cone, sj.PSD | sj.HermitianPSD):
+            order = block.cone.size * block.cone.degree
+            seconds += _WAIT_SECONDS_PER_ORDER * block.copies * order * (order >= _THREADED_ORDER)
+    return seconds
+
+
 def _block_cost(cone: sj.Cone, rows: int, met: float, nonzeros: float) -> tuple[float, float]:
     """The seconds per step and the numbers stored for one block, which `met` of the rows meet."""
     if isinstance(cone, sj.Free):
@@ -100,8 +116,6 @@ def _block_cost(cone: sj.Cone, rows: int, met: float, nonzeros: float) -> tuple[
         dense, pairs = 0.0, entries**2 / width
     flops = (_STEP_FLOPS + _ROW_FLOPS * dense) * product + dense**2 * width
     seconds = _SECONDS_PER_FLOP * flops + _SECONDS_PER_PAIR * pairs + _SECONDS_PER_NUMBER * width
-    if is_matrix and parts * cone.size >= _THREADED_ORDER:
-        seconds += _WAIT_SECONDS_PER_ORDER * parts * cone.size
     return seconds, (_VECTORS + 6 * dense) * width
 
 

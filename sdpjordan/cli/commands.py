@@ -31,6 +31,9 @@ _solution = _option("-o", "--output", metavar="SOLUTION", help="Write x, y and s
 
 def _run(module: str, arguments: dict[str, Any]) -> None:
     """Run a command, and turn however it ends into an exit code and at most one sentence."""
+    if "numpy" not in sys.modules:
+        # NumPy and SciPy each load an OpenBLAS, whose idle threads would spin in each other's way.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     try:
         code = import_module(f"sdpjordan.cli.{module}").run(**arguments)
     except Error as error:

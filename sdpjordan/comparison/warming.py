@@ -11,6 +11,7 @@ from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.vectorization import svec
 from sdpjordan.presolve.reducing import reduce
+from sdpjordan.presolve.solving import solve
 
 # Solvers compile one kernel for dense data and another for sparse, which needs this large an order.
 _ORDERS = (3, 11)
@@ -22,6 +23,8 @@ def warm_up(backends: Sequence[Backend]) -> None:
     """Run the presolve and each back end that may be chosen on small problems."""
     problems = [_sample(order) for order in _ORDERS]
     reduce(problems[0])
+    with suppress(Exception):
+        solve(problems[1], backends[0], tolerance=_TOLERANCE)
     for backend in [one for one in backends if hasattr(one, "estimate")] or backends:
         for problem in problems:
             # A back end that lacks these cones may still suit the real problem.
