@@ -19,7 +19,7 @@ SCS_TOLERANCE = 1e-7
 # No estimate predicts SCS, so it goes before every solver that is expected to take this long.
 SCS_TURN_SECONDS = 60.0
 # A run that enters a ratio is repeated, up to this often or for this long, and the best counts.
-REPEATS, REPEAT_SECONDS = 3, 6.0
+REPEATS, REPEAT_SECONDS = 4, 16.0
 
 
 @dataclass

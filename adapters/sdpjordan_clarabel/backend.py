@@ -60,8 +60,9 @@ class ClarabelBackend:
             cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             size = cone.dimension
             entries += nonzeros + copies * size
-            if isinstance(cone, sj.PSD) and block.cliques:
-                sizes = np.array([sj.PSD(order).dimension for order in block.cliques], dtype=float)
+            sizes = np.array([sj.PSD(order).dimension for order in block.cliques], dtype=float)
+            # Cliques that would take more room than their block are merged back into it.
+            if isinstance(cone, sj.PSD) and 0 < _CLIQUE_GROWTH * (sizes @ sizes) < copies * size**2:
                 blocks += len(sizes)
                 coordinates += int(sizes.sum()) + copies * size // _UNSPLIT_SHARE
                 entries += _CLIQUE_GROWTH * (sizes @ sizes) / 2

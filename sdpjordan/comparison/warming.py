@@ -1,5 +1,6 @@
 """Paying for imports and just-in-time compilation before the clock starts."""
 
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -17,6 +18,8 @@ from sdpjordan.presolve.solving import solve
 _ORDERS = (3, 11)
 # Two digits take every code path that eight do.
 _TOLERANCE = 1e-2
+# Idle BLAS threads spin for about this long, and would slow down whatever is timed next.
+_SETTLING_SECONDS = 0.15
 
 
 def warm_up(backends: Sequence[Backend]) -> None:
@@ -30,6 +33,7 @@ def warm_up(backends: Sequence[Backend]) -> None:
             # A back end that lacks these cones may still suit the real problem.
             with suppress(Exception):
                 solve_directly(problem, backend, tolerance=_TOLERANCE)
+    time.sleep(_SETTLING_SECONDS)
 
 
 def _sample(order: int) -> Problem:

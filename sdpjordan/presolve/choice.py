@@ -33,7 +33,7 @@ _SEARCH_SHARE = 0.05
 _SEARCH_SECONDS = 0.02
 # The share of the numerical search, once the combinatorial one has found something.
 _DEEPER_SHARE = 0.15
-# Work on structure that has been seen gets this share of what it should save, and some besides.
+# Work on structure that has been seen gets at most this share, and some seconds besides.
 _BUILD_SHARE, _BUILD_SECONDS = 0.5, 0.01
 # Estimates are rough, so a changed problem must promise to be this much faster than the plain one.
 _MARGIN = 0.85
@@ -75,6 +75,14 @@ def price(chain: Chain, backends: Sequence[Backend], handicap: float = 1.0) -> l
     return sorted(plans, key=lambda plan: plan.rank)
 
 
+def _build_share(left: float) -> float:
+    """What may be spent on a subspace with the share `left` of the dimensions.
+
+    A slight reduction seldom saves as much as it promises, so it gets next to nothing.
+    """
+    return min(_BUILD_SHARE, 2 * (1 - left) ** 3)
+
+
 class Chooser:
     """Collects plans for one problem. What it decides, and why, is appended to `notes`."""
 
@@ -88,6 +96,7 @@ class Chooser:
         self.backends, self.rng, self.notes = backends, rng, notes
         self.budget = Budget(deadline=deadline)
         self._plans: list[Plan] = []
+        self._search_seconds = 0.0
 
     def plans(self, sides: Sides, subspace: str, form: str) -> list[Plan]:
         """All plans, the best first. A named subspace is used whether or not it pays."""
@@ -127,7 +136,7 @@ class Chooser:
                 return self._add(chain)
             finder = Finder(chain, self.rng, self.budget)
             left = finder.partition("signed").dimension / max(finder.layout.dimension, 1)
-            tier = "opt"
+            tier, self._search_seconds = "opt", self.budget.spent
             if left >= _NO_GAIN or self._use_combinatorial(finder, left, forms):
                 self._search_numerical(finder, left, forms)
         except ContradictionError as error:
@@ -151,8 +160,10 @@ class Chooser:
         """Add the plans on a subspace with the share `left` of the dimensions, if that pays."""
         if left >= _NO_GAIN:
             return False
-        self._allow(_BUILD_SHARE * (1 - left), _BUILD_SECONDS)
+        self._allow(_build_share(left), _BUILD_SECONDS)
         try:
+            if family != "signed":
+                self.budget.foresee(self._search_seconds)
             self._add_forms(finder, finder.combinatorial(family), forms)
         except (AbandonedError, TooLargeError) as error:
             self.notes.append(why_not(family, error))
@@ -161,7 +172,7 @@ class Chooser:
 
     def _search_numerical(self, finder: Finder, left: float, forms: tuple[str, ...]) -> None:
         def expect(kept: float) -> None:
-            self._allow(_BUILD_SHARE * (1 - kept) * (kept < _NO_GAIN))
+            self._allow(_build_share(kept))
 
         # Data that have shown one kind of structure are likelier to hide another.
         self._allow(_SEARCH_SHARE if left >= _NO_GAIN else _DEEPER_SHARE)

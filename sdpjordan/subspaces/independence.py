@@ -1,5 +1,7 @@
 """A largest independent set of rows, by the cheapest test that can settle each row."""
 
+from contextlib import suppress
+
 import numpy as np
 import scipy.linalg
 
@@ -102,6 +104,10 @@ def _by_qr(rows: Floats) -> Ints:
 def _by_cholesky(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
     """Pivoted Cholesky picks the clearly independent rows, and residuals judge the others."""
     gram = gram_matrix(A, budget)
+    # The usual case needs no pivoting, and is far quicker without.
+    with suppress(np.linalg.LinAlgError):
+        if np.linalg.cholesky(gram).diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT):
+            return np.arange(len(gram))
     factor, order, rank, _ = scipy.linalg.lapack.dpstrf(gram, tol=tolerances.GRAM_PIVOT, lower=True)
     clear, doubtful = order[:rank] - 1, order[rank:] - 1
     if not len(doubtful):
