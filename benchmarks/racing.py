@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ SCS_TOLERANCE = 1e-7
 # No estimate predicts SCS, so it goes before every solver that is expected to take this long.
 SCS_TURN_SECONDS = 60.0
 # A run that enters a ratio is repeated, up to this often or for this long, and the best counts.
-REPEATS, REPEAT_SECONDS = 4, 16.0
+REPEATS, REPEAT_SECONDS = 4, 11.0
 
 
 @dataclass
@@ -55,22 +56,44 @@ class Timer:
         self.solvers = [solver for solver in SOLVERS if solver in usable]
 
     def race(self, structured: bool) -> Race:
-        race = Race(short_name(self.file), structured, self._best_of(self._run(CUT_OFF)))
+        race = Race(short_name(self.file), structured, self._run(CUT_OFF))
         ours = race.seconds(race.auto)
-        for solver in self.solvers:
-            # A back end far behind the automatic choice cannot be the best.
-            first = self._run(min((1.2 if structured else 3) * ours + 0.5, CUT_OFF), solver=solver)
-            counts = race.seconds(first) < (ours if structured else CUT_OFF)
-            race.named[solver] = self._best_of(first, solver=solver) if counts else first
-        for solver in self._likely_fastest_first():
-            if structured:
-                loose = {"tolerance": SCS_TOLERANCE} if solver == "scs" else {}
-                limit = race.fastest(race.direct)[1]
-                race.direct[solver] = self._run(limit, solver=solver, direct=True, **loose)
-            elif solver == race.auto["solver"] or race.seconds(race.named[solver]) < CUT_OFF:
-                first = self._run(CUT_OFF, solver=solver, direct=True)
-                race.direct[solver] = self._best_of(first, solver=solver, direct=True)
+        # A back end far behind the automatic choice cannot be the best.
+        limit = min((1.2 if structured else 3) * ours + 0.5, CUT_OFF)
+        race.named = {solver: self._run(limit, solver=solver) for solver in self.solvers}
+        if structured:
+            self._against_the_fastest(race)
+        else:
+            self._against_the_same(race)
         return race
+
+    def _against_the_fastest(self, race: Race) -> None:
+        for _ in range(_repeats(race.auto)):
+            race.auto = _better(race.auto, self._run(CUT_OFF))
+        for solver in self._likely_fastest_first():
+            loose = {"tolerance": SCS_TOLERANCE} if solver == "scs" else {}
+            limit = race.fastest(race.direct)[1]
+            race.direct[solver] = self._run(limit, solver=solver, direct=True, **loose)
+            if race.seconds(named := race.named[solver]) < race.seconds(race.auto):
+                for _ in range(_repeats(named)):
+                    named = race.named[solver] = _better(named, self._run(CUT_OFF, solver=solver))
+
+    def _against_the_same(self, race: Race) -> None:
+        """The two sides take turns, since a machine's speed drifts."""
+        for solver, ours in race.named.items():
+            chosen = solver == race.auto["solver"]
+            if not chosen and race.seconds(ours) >= CUT_OFF:
+                continue
+            ours, alone = race.auto if chosen else ours, partial(self._run, direct=True)
+            direct = alone(CUT_OFF, solver=solver)
+            for _ in range(_repeats(ours)):
+                ours = _better(ours, self._run(CUT_OFF, solver="auto" if chosen else solver))
+                direct = _better(direct, alone(CUT_OFF, solver=solver))
+            race.direct[solver] = direct
+            if chosen:
+                race.auto = ours
+            else:
+                race.named[solver] = ours
 
     def _likely_fastest_first(self) -> list[str]:
         """The best time so far cuts off the later solvers, so the order only saves waiting."""
@@ -80,14 +103,17 @@ class Timer:
             seconds["scs"] = min(seconds["scs"], SCS_TURN_SECONDS)
         return sorted(seconds, key=seconds.__getitem__)
 
-    def _best_of(self, first: Outcome, **keywords: Any) -> Outcome:
-        repeats = min(REPEATS, int(REPEAT_SECONDS / (first["seconds"] or CUT_OFF)))
-        runs = [first, *(self._run(CUT_OFF, **keywords) for _ in range(repeats - 1))]
-        return min(runs, key=lambda outcome: outcome["seconds"] or CUT_OFF)
-
     def _run(self, limit: float, **keywords: Any) -> Outcome:
         found = run_isolated(
             self.file, time_limit=limit, memory_limit=self.memory_limit, **keywords
         )
         print(self.file.name, keywords, found["status"], found["seconds"], file=sys.stderr)
         return found
+
+
+def _repeats(first: Outcome) -> int:
+    return min(REPEATS, int(REPEAT_SECONDS / (first["seconds"] or CUT_OFF))) - 1
+
+
+def _better(*outcomes: Outcome) -> Outcome:
+    return min(outcomes, key=lambda outcome: outcome["seconds"] or CUT_OFF)

@@ -80,7 +80,7 @@ def _build_share(left: float) -> float:
 
     A slight reduction seldom saves as much as it promises, so it gets next to nothing.
     """
-    return min(_BUILD_SHARE, 2 * (1 - left) ** 3)
+    return min(_BUILD_SHARE, 4 * (1 - left) ** 4)
 
 
 class Chooser:
@@ -193,10 +193,10 @@ class Chooser:
                 self._add(projected(finder, found))
 
     def _try_dual_side(self) -> None:
-        """With more equations than half its dimension, a problem has fewer on its other side."""
+        """Where two dimensions in three have an equation, the other side has half as many."""
         chain = self._best.chain
         rows, columns = chain.problem.A.shape
-        if is_decided(chain) or len(layout_of(chain.problem).free) or 2 * rows <= 1.1 * columns:
+        if is_decided(chain) or len(layout_of(chain.problem).free) or 3 * rows <= 2 * columns:
             return
         self._allow(_SEARCH_SHARE + _BUILD_SHARE * max(0.0, 1 - 3 * (columns - rows) / rows))
         with suppress(AbandonedError, TooLargeError):

@@ -1,7 +1,5 @@
 """A largest independent set of rows, by the cheapest test that can settle each row."""
 
-from contextlib import suppress
-
 import numpy as np
 import scipy.linalg
 
@@ -65,6 +63,8 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
     qr_seconds = 16 * rows * columns * min(rows, columns) * DENSE_FLOP
     if (qr_seconds < 0.002 or rows > 4 * columns) and memory.fits(24 * rows * columns):
         budget.charge(qr_seconds)
+        if rows <= columns and _is_clearly_definite((A @ A.T).toarray()):
+            return np.arange(rows)
         return _by_qr(A.toarray())
     fill = gram_fill(A)
     if rows <= _MOST_DENSE_ROWS or fill.flops > rows**3 / 50:
@@ -96,6 +96,14 @@ def _by_sparse_pivots(A: Sparse) -> Ints:
     return np.flatnonzero(independent)
 
 
+def _is_clearly_definite(gram: Floats) -> bool:
+    """The usual case, which needs no pivoting and is far quicker without."""
+    try:
+        return np.linalg.cholesky(gram).diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT)
+    except np.linalg.LinAlgError:
+        return False
+
+
 def _by_qr(rows: Floats) -> Ints:
     triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True, check_finite=False)
     return order[: np.count_nonzero(np.abs(triangle.diagonal()) > tolerances.DEPENDENT)]
@@ -104,10 +112,8 @@ def _by_qr(rows: Floats) -> Ints:
 def _by_cholesky(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
     """Pivoted Cholesky picks the clearly independent rows, and residuals judge the others."""
     gram = gram_matrix(A, budget)
-    # The usual case needs no pivoting, and is far quicker without.
-    with suppress(np.linalg.LinAlgError):
-        if np.linalg.cholesky(gram).diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT):
-            return np.arange(len(gram))
+    if _is_clearly_definite(gram):
+        return np.arange(len(gram))
     factor, order, rank, _ = scipy.linalg.lapack.dpstrf(gram, tol=tolerances.GRAM_PIVOT, lower=True)
     clear, doubtful = order[:rank] - 1, order[rank:] - 1
     if not len(doubtful):
