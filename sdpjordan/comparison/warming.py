@@ -1,5 +1,6 @@
 """Paying for imports and just-in-time compilation before the clock starts."""
 
+import gc
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -33,6 +34,9 @@ def warm_up(backends: Sequence[Backend]) -> None:
             # A back end that lacks these cones may still suit the real problem.
             with suppress(Exception):
                 solve_directly(problem, backend, tolerance=_TOLERANCE)
+    # A full collection would walk through all that the imports made, at the solve's expense.
+    gc.collect()
+    gc.freeze()
     time.sleep(_SETTLING_SECONDS)
 
 
