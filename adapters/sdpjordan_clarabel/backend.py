@@ -28,8 +28,6 @@ _SECONDS_PER_ENTRY = 3.5e-8
 _SECONDS_PER_BLOCK = 2e-5
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
-_LARGE_BLOCK = 100
-_MANY_BLOCKS = 3
 _CLIQUE_GROWTH = 4
 _COMPLETION_FLOPS = 6
 _UNSPLIT_SHARE = 3
@@ -116,14 +114,8 @@ def _tangled(shape: sj.Shape, order: int) -> int:
     """The order of the part of Clarabel's matrix that fills in completely.
 
     Its ordering leaves lines with many entries in place, the rows before the coordinates. Dense
-    rows then link all the dense coordinates, whichever blocks they belong to. So do rows that meet
-    many large blocks and are shorter than their Hessians, since minimum degree takes them first.
+    rows then link all the dense coordinates, whichever blocks they belong to.
     """
-    matrices = [b for b in shape.blocks if isinstance(b.cone, sj.PSD) and not b.cliques]
-    row_length = sum(block.nonzeros for block in shape.blocks) / max(shape.rows, 1)
-    large = [block for block in matrices if block.cone.dimension > max(row_length, _LARGE_BLOCK)]
-    if sum(block.copies * block.rows for block in large) > _MANY_BLOCKS * shape.rows:
-        return sum(block.copies * block.cone.dimension for block in large) + shape.rows
     limit, dense = _DENSE_DEGREE * order**0.5, 0
     for block in shape.blocks:
         cone, copies, nonzeros = block.cone, block.copies, block.nonzeros
