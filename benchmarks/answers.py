@@ -5,12 +5,10 @@
 A problem marked hard may end in a status that admits doubt. None may crash or make a false claim.
 """
 
-import argparse
 import sys
 from collections import Counter
-from pathlib import Path
 
-from benchmarks.instances import Instance, read_expected
+from benchmarks.instances import Instance, folder_parser, read_expected
 from sdpjordan.comparison.isolation import run_isolated
 from sdpjordan.comparison.outcome import Outcome
 
@@ -26,9 +24,7 @@ def verdict(instance: Instance, outcome: Outcome) -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("words", nargs="*", help="only files whose names hold one of these")
+    parser = folder_parser(__doc__)
     parser.add_argument("--time-limit", type=float, default=400.0)
     arguments = parser.parse_args()
     verdicts: Counter[str] = Counter()

@@ -6,12 +6,10 @@ Where the dimension of S_opt is not known, the seeds must agree on one that is a
 subspace's. A search that gives way to a larger subspace counts as a failure.
 """
 
-import argparse
 import sys
-from pathlib import Path
 
 import sdpjordan as sj
-from benchmarks.instances import SUBSPACES, Instance, read_expected
+from benchmarks.instances import SUBSPACES, Instance, folder_parser, read_expected
 
 
 def dimension(problem: sj.Problem, subspace: str, seed: int) -> int | None:
@@ -30,9 +28,7 @@ def passes(instance: Instance, seeds: int) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("words", nargs="*", help="only files whose names hold one of these")
+    parser = folder_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     arguments = parser.parse_args()
     instances = [i for i in read_expected(arguments.folder, arguments.words) if i.dimensions]

@@ -1,5 +1,6 @@
 """A folder of problem files, with their known answers in its expected.csv."""
 
+import argparse
 import csv
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,14 @@ def agree(value: float | None, truth: float, within: float = AGREEMENT) -> bool:
 
 def short_name(path: Path) -> str:
     return path.name.partition(".")[0]
+
+
+def folder_parser(doc: str) -> argparse.ArgumentParser:
+    """A command line that takes the arguments of `read_expected`."""
+    parser = argparse.ArgumentParser(description=doc.partition("\n")[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("words", nargs="*", help="only files whose names hold one of these")
+    return parser
 
 
 def read_expected(folder: Path, words: list[str] | None = None) -> list[Instance]:

@@ -17,6 +17,7 @@ from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
 from sdpjordan.formats.archive import Encoder, decode, form
 from sdpjordan.formats.atomic import atomic_output
+from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.model import memory
 from sdpjordan.model.errors import Error, InputError
@@ -101,11 +102,7 @@ def _read(archive: zipfile.ZipFile) -> Reduction:
     manifest = json.loads(archive.read("map.json")) if "map.json" in archive.namelist() else None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise InputError("it is a ZIP archive, but not a map.")
-    if manifest.get("version") != VERSION:
-        raise InputError(
-            f"the map has format version {manifest.get('version')!r}, and this release reads "
-            f"version {VERSION}; upgrade sdpjordan."
-        )
+    require_version("the map", manifest.get("version"), VERSION)
     try:
         reduction = decode(manifest["reduction"], _arrays(archive), FORMS)
         _rehearse(reduction)

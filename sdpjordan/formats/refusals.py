@@ -15,3 +15,12 @@ def cone_refused(place: str, kind: str) -> InputError:
         f"{place} declares {kind} cones, which are not symmetric; only linear, second-order and "
         "semidefinite cones are supported."
     )
+
+
+def require_version(subject: str, found: object, readable: int) -> None:
+    """Refuse a file of one of our own formats that has another version."""
+    if found != readable:
+        raise InputError(
+            f"{subject} has format version {found!r}, and this release reads version {readable}; "
+            "upgrade sdpjordan."
+        )

@@ -4,6 +4,7 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
+from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, writing
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.errors import InputError
@@ -44,11 +45,7 @@ def parse_solution(text: bytes, problem: Problem) -> Solution:
         raise InputError(f"its JSON is truncated or damaged: {error}.") from error
     if fields.get("format") != FORMAT:
         raise InputError(f'its JSON lacks "format": "{FORMAT}"; the option -o writes such a file.')
-    if fields.get("version") != VERSION:
-        raise InputError(
-            f"it has format version {fields.get('version')!r}, and this release reads version "
-            f"{VERSION}; upgrade sdpjordan."
-        )
+    require_version("it", fields.get("version"), VERSION)
     lengths = {"x": len(problem.c), "y": len(problem.b), "s": len(problem.c)}
     x, y, s = (_vector(fields.get(name), name, length) for name, length in lengths.items())
     return Solution(fields.get("status"), x, y, s, "Read from an sdpjordan solution file.")

@@ -96,7 +96,6 @@ class Chooser:
         self.backends, self.rng, self.notes = backends, rng, notes
         self.budget = Budget(deadline=deadline)
         self._plans: list[Plan] = []
-        self._search_seconds = 0.0
 
     def plans(self, sides: Sides, subspace: str, form: str) -> list[Plan]:
         """All plans, the best first. A named subspace is used whether or not it pays."""
@@ -136,7 +135,7 @@ class Chooser:
                 return self._add(chain)
             finder = Finder(chain, self.rng, self.budget)
             left = finder.partition("signed").dimension / max(finder.layout.dimension, 1)
-            tier, self._search_seconds = "opt", self.budget.spent
+            tier = "opt"
             if left >= _NO_GAIN or self._use_combinatorial(finder, left, forms):
                 self._search_numerical(finder, left, forms)
         except ContradictionError as error:
@@ -147,23 +146,27 @@ class Chooser:
 
     def _use_combinatorial(self, finder: Finder, left: float, forms: tuple[str, ...]) -> bool:
         """Add the plans on the signed subspace, if it can be built, or on the coordinate one."""
+        searching = self.budget.spent
         built = self._build(finder, "signed", left, forms)
         # Where the change of basis is dear or fills the rows, sparsity alone may pay better.
         if self._best.chain.problem.A.nnz >= finder.problem.A.nnz:
-            support = np.count_nonzero(finder.partition("signed").labels) / max(
-                finder.layout.dimension, 1
-            )
-            self._build(finder, "coordinate", support, forms[:1])
+            labels = finder.partition("signed").labels
+            support = np.count_nonzero(labels) / max(len(labels), 1)
+            self._build(finder, "coordinate", support, forms[:1], least=searching)
         return built
 
-    def _build(self, finder: Finder, family: Family, left: float, forms: tuple[str, ...]) -> bool:
-        """Add the plans on a subspace with the share `left` of the dimensions, if that pays."""
+    def _build(
+        self, finder: Finder, family: Family, left: float, forms: tuple[str, ...], least: float = 0
+    ) -> bool:
+        """Add the plans on a subspace with the share `left` of the dimensions, if that pays.
+
+        `least` is the cost of a search that has yet to be made.
+        """
         if left >= _NO_GAIN:
             return False
         self._allow(_build_share(left), _BUILD_SECONDS)
         try:
-            if family != "signed":
-                self.budget.foresee(self._search_seconds)
+            self.budget.foresee(least)
             self._add_forms(finder, finder.combinatorial(family), forms)
         except (AbandonedError, TooLargeError) as error:
             self.notes.append(why_not(family, error))
@@ -174,10 +177,12 @@ class Chooser:
         def expect(kept: float) -> None:
             self._allow(_build_share(kept))
 
-        # Data that have shown one kind of structure are likelier to hide another.
-        self._allow(_SEARCH_SHARE if left >= _NO_GAIN else _DEEPER_SHARE)
         if left >= _NO_GAIN:
+            self._allow(_SEARCH_SHARE)
             self.budget.foresee(least_seconds(finder.layout))
+        else:
+            # Data that have shown one kind of structure are likelier to hide another.
+            self._allow(_DEEPER_SHARE)
         found = finder.optimal(expect)
         if found.subspace.dimension < finder.partition("signed").dimension:
             self._add_forms(finder, found, forms[:1])

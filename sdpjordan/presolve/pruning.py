@@ -89,9 +89,10 @@ def drop_empty(chain: Chain) -> Chain:
 def _impossible_row(problem: Problem) -> Solution | None:
     """A row of nonnegative variables whose coefficients all have the opposite sign to b."""
     A, b = problem.A, problem.b
-    helps = ~np.isin(A.indices, layout_of(problem).scalars) | (A.data * b[row_indices(A)] > 0)
-    y = np.where(np.bincount(row_indices(A), helps, len(b)) == 0, b / row_norms(A) ** 2, 0.0)
-    if largest(y * row_norms(A)) <= tolerances.NEGLIGIBLE * largest(b / row_norms(A)):
+    row, norms = row_indices(A), row_norms(A)
+    helps = ~np.isin(A.indices, layout_of(problem).scalars) | (A.data * b[row] > 0)
+    y = np.where(np.bincount(row, helps, len(b)) == 0, b / norms**2, 0.0)
+    if largest(y * norms) <= tolerances.NEGLIGIBLE * largest(b / norms):
         return None
     return Solution(Status.PRIMAL_INFEASIBLE, y=y)
 

@@ -5,6 +5,7 @@ the rows are long, a far smaller step satisfies the equations and barely leaves 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from sdpjordan.model.budget import AbandonedError, Budget
@@ -20,11 +21,8 @@ def repairs(problem: Problem, solution: Solution, budget: Budget) -> Iterator[So
     solution = complete(problem, solution)
     if solution.x is None or solution.y is None:
         return
-    try:
+    with suppress(AbandonedError, TooLargeError):
         step = RowSpace(problem.A, budget).least_norm(problem.b - problem.A @ solution.x)[0]
-    except (AbandonedError, TooLargeError):
-        yield replace(solution, s=None)
-        return
-    yield replace(solution, x=solution.x + step)
-    yield replace(solution, x=solution.x + step, s=None)
+        moved = replace(solution, x=solution.x + step)
+        yield from (moved, replace(moved, s=None))
     yield replace(solution, s=None)
