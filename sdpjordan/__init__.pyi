@@ -25,6 +25,7 @@ from sdpjordan.model.errors import UnavailableError as UnavailableError
 from sdpjordan.model.problem import Problem as Problem
 from sdpjordan.model.solution import Solution as Solution
 from sdpjordan.model.solution import Status as Status
+from sdpjordan.model.threads import single_threaded as single_threaded
 from sdpjordan.model.vectorization import smat as smat
 from sdpjordan.model.vectorization import svec as svec
 from sdpjordan.processes.supervisor import supervise as supervise

@@ -67,7 +67,7 @@ def solve(
             plan = next(plans, None)
         if plan is None:
             break
-        attempts.append(runner.attempt(plan, seed, attempts))
+        attempts += runner.run(plan, seed, attempts)
 
     best = planner.best(attempts)
     notes = (*dict.fromkeys(planner.notes), planner.explanation(best))

@@ -13,8 +13,8 @@ EXPORTS = {
         Backend Cone Error Estimate Exponential Free HermitianPSD Inequalities Power
         InputError Nonnegative Options PSD Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
-        TooLargeError UnavailableError compare convert load_map read reduce save_map smat solve
-        supervise svec write""",
+        TooLargeError UnavailableError compare convert load_map read reduce save_map
+        single_threaded smat solve supervise svec write""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
     "sdpjordan_cvxpy": "SDPJordan improving_ray infeasibility_certificate",
@@ -78,7 +78,7 @@ def test_attributes():
         (result.reduction.ideals[0], "dimension kind rank"),
         (
             sj.Options(),
-            "gap_tolerance max_iterations monitor solver_options start stride time_limit "
+            "gap_tolerance max_iterations monitor solver_options start time_limit "
             "tolerance verbose",
         ),
         (sj.convert(problem, [sj.PSD]), "lift problem"),

@@ -19,17 +19,21 @@ _FEASIBILITY_MARGIN = 1e-2
 _FIRMER_REGULARISATION = 1e-7
 _BREAKDOWNS = ("NumericalError", "InsufficientProgress")
 
+# With fewer rows and columns than this, threads slow the factorisation down.
+_THREADED_ORDER = 2500
+
 # The cost model.
 _ITERATIONS = 18
 _START_SECONDS = 0.002
 _SECONDS_PER_FLOP = 1e-11
-_SECONDS_PER_SPARSE_FLOP = 3e-10
-_SPARSE_SECONDS = 0.015
-_SECONDS_PER_ENTRY = 3.5e-8
-_SECONDS_PER_BLOCK = 2e-5
+_SECONDS_PER_SPARSE_FLOP = 1.8e-10
+_SPARSE_SECONDS = 0.007
+_SECONDS_PER_ENTRY = 3e-8
+_SECONDS_PER_BLOCK = 1.2e-5
 _NONSYMMETRIC_ENTRIES = 40
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
+_SHARED_ROWS = 0.25
 _CLIQUE_GROWTH = 4
 _COMPLETION_FLOPS = 6
 _UNSPLIT_SHARE = 3
@@ -83,6 +87,8 @@ class ClarabelBackend:
                 flops += nonzeros**2 / (copies * size)
         tangled = _tangled(shape, coordinates) if has_matrices else 0
         flops, fill = flops + _TANGLED_FLOPS * tangled**3, fill + tangled**2
+        linked = _linked(shape)
+        flops, fill = max(flops, linked**3 / 3), max(fill, linked**2 / 2)
         # Only a large factorisation runs at the speed of dense arithmetic.
         step = min(_SECONDS_PER_SPARSE_FLOP * flops, _SPARSE_SECONDS + _SECONDS_PER_FLOP * flops)
         step += _SECONDS_PER_ENTRY * (entries + fill)
@@ -97,7 +103,8 @@ class ClarabelBackend:
 
         started, dual = time.monotonic(), sj.Inequalities(problem)
         form = native_form(dual)
-        settings = _settings(options, decomposition_pays(dual.cones, form.A, form.b))
+        is_small = sum(form.A.shape) < _THREADED_ORDER
+        settings = _settings(options, decomposition_pays(dual.cones, form.A, form.b), is_small)
         monitor, late = options.monitor(), False
 
         def is_late(info: Any) -> bool:
@@ -139,6 +146,23 @@ def _tangled(shape: sj.Shape, order: int) -> int:
     return dense and dense + shape.rows
 
 
+def _linked(shape: sj.Shape) -> int:
+    """The coordinates of the matrix blocks that fill in as one.
+
+    A row with fewer entries than a block has coordinates is eliminated before it. If many such rows
+    are shared, they link the blocks.
+    """
+    length = sum(block.nonzeros for block in shape.blocks) / max(shape.rows, 1)
+    return sum(
+        block.copies * block.cone.dimension
+        for block in shape.blocks
+        if isinstance(block.cone, sj.PSD)
+        and block.cone.dimension > length
+        and block.rows > max(_SHARED_ROWS * shape.rows, block.cone.dimension)
+        and not cliques_of(block)
+    )
+
+
 def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
     import clarabel
 
@@ -154,7 +178,7 @@ def _may_regularise(problem: sj.Problem, options: sj.Options) -> bool:
     return has_equations and "static_regularization_constant" not in options.solver_options
 
 
-def _settings(options: sj.Options, decompose: bool) -> Any:
+def _settings(options: sj.Options, decompose: bool, is_small: bool) -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
@@ -163,6 +187,8 @@ def _settings(options: sj.Options, decompose: bool) -> Any:
     settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
     settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
     settings.chordal_decomposition_enable = decompose
+    if is_small:
+        settings.max_threads = 1
     if options.time_limit is not None:
         settings.time_limit = options.time_limit
     if options.max_iterations is not None:

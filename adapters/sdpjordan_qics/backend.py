@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 
 import sdpjordan as sj
-from sdpjordan_qics.threads import one_blas_pool, turn
+from sdpjordan_qics.threads import threads_for
 
 # QICS measures its residuals on rescaled data, and by their largest entry.
 _FEASIBILITY_MARGIN = 1e-2
 
 # The cost model.
 _ITERATIONS = 36
-_START_SECONDS = 0.02
+_START_SECONDS = 0.01
 # Importing QICS and Numba, and loading their compiled code.
 _IMPORT_SECONDS = 0.8
 _SECONDS_PER_FLOP = 1.5e-11
-_SECONDS_PER_ENTRY = 2.5e-9
-_SECONDS_PER_BLOCK = 4.5e-4
-_SECONDS_PER_PAIR = 4e-10
-_SECONDS_PER_NUMBER = 1e-6
+_SECONDS_PER_ENTRY = 4e-9
+_SECONDS_PER_BLOCK = 3e-4
+_SECONDS_PER_PAIR = 3e-10
+_SECONDS_PER_NUMBER = 3e-7
 _STEP_FLOPS = 20
 _ROW_FLOPS = 4
 _START_BYTES = 50e6
@@ -78,7 +78,7 @@ class QicsBackend:
         }
         form = QicsForm(problem)
         try:
-            with turn(), one_blas_pool(problem), np.errstate(all="ignore"):
+            with threads_for(problem), np.errstate(all="ignore"):
                 return form.read(_run(qics.Solver(form.model, **settings), monitor))
         except Exception as error:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 
 import sdpjordan as sj
 
@@ -10,40 +10,27 @@ import sdpjordan as sj
 _THREADED_FLOPS = 1e9
 _FLOPS_PER_CUBE = 20
 
-_NUMBA, _BLAS = threading.Lock(), threading.Lock()
-
-
-def turn() -> AbstractContextManager[object]:
-    """Solves take turns on Numba's fallback thread pool, which aborts if two threads enter it."""
-    import numba
-
-    numba.get_num_threads()  # Starts the pool, which is when Numba chooses it.
-    return _NUMBA if numba.threading_layer() == "workqueue" else nullcontext()
+_NUMBA = threading.Lock()
 
 
 @contextmanager
-def one_blas_pool(problem: sj.Problem) -> Iterator[None]:
-    """Leave its threads to the OpenBLAS that has the most work.
+def threads_for(problem: sj.Problem) -> Iterator[None]:
+    """QICS alternates between NumPy's OpenBLAS and SciPy's. Only the busier keeps its threads."""
+    import numba
 
-    The wheels of NumPy and SciPy each bring one, and QICS alternates between them. The idle threads
-    of each spin, and hold up the other's. Of several solves at once, the first sets the limits.
-    """
-    from threadpoolctl import ThreadpoolController
-
-    pools = ThreadpoolController().select(internal_api="openblas")
-    if len(pools) < 2 or not _BLAS.acquire(blocking=False):
-        yield
-        return
     matrices = (cone for cone in problem.cones if isinstance(cone, sj.PSD | sj.HermitianPSD))
     flops = {
         "numpy": _FLOPS_PER_CUBE * max((cone.size**3 for cone in matrices), default=0),
         "scipy": len(problem.b) ** 3 / 3,
-        "neither": _THREADED_FLOPS,
+        None: _THREADED_FLOPS,
     }
-    busiest = f"{max(flops, key=flops.__getitem__)}.libs"
-    idle = [pool["filepath"] for pool in pools.info() if busiest not in pool["filepath"]]
+    busiest = max(flops, key=flops.__getitem__)
+    # This starts Numba's pool. Its fallback pool aborts if two threads enter, so solves take turns.
+    usual = numba.get_num_threads()
+    turn = _NUMBA if numba.threading_layer() == "workqueue" else nullcontext()
+    numba.set_num_threads(usual if busiest else 1)
     try:
-        with pools.select(filepath=idle).limit(limits=1):
+        with turn, sj.single_threaded(spare=busiest):
             yield
     finally:
-        _BLAS.release()
+        numba.set_num_threads(usual)

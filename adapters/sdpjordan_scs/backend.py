@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import dataclass
 from importlib import metadata, util
 from typing import Any
 
@@ -41,8 +42,9 @@ _STATUSES = {
 
 # SCS's own default.
 _MOST_ITERATIONS = 1_000_000
-# SCS looks at its residuals, and may change its scale, only at steps that are multiples of this.
-_CHECK_INTERVAL = 25
+# Each stop costs SCS its momentum, so slices are long. It tests its residuals at steps that are
+# multiples of 25, which the last step of a slice must be.
+_FIRST_SLICE = 1000
 
 # The cost model. A first-order method takes cheap steps after one sparse factorisation. Where a
 # short trial has not been enough, it needs very many.
@@ -53,6 +55,13 @@ _STEP_PER_ENTRY, _STEP_PER_LINE, _STEP_PER_MATRIX, _STEP_PER_ROOT = 2e-9, 1.5e-8
 _STEP_PER_SQUARE, _STEP_PER_CUBE = 7e-8, 2e-10
 _BYTES_PER_ENTRY = 250
 _BYTES_PER_COORDINATE = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Iterate(sj.Solution):
+    """An answer with the balance of primal and dual that SCS had reached, for a warm start."""
+
+    scale: float
 
 
 class ScsBackend:
@@ -99,8 +108,9 @@ class ScsBackend:
             "b": dual.h[order],
             "c": dual.q,
         }
+        settings = _settings(options)
         try:
-            solver = scs.SCS(data, _sizes(dual.cones), **(settings := _settings(options)))
+            solver = scs.SCS(data, _sizes(dual.cones), **settings)
         except (TypeError, ValueError) as error:
             if options.solver_options:
                 raise sj.InputError(f"SCS refuses its solver_options: {error}") from error
@@ -111,27 +121,27 @@ class ScsBackend:
         else:
             point = {"warm_start": False}
         deadline = started + (settings.get("time_limit_secs") or math.inf)
-        answer, steps = _run(solver, data, point, options, deadline, monitor)
+        answer, steps = _run(solver, data, point, settings, deadline, monitor)
         code, word = answer["info"]["status_val"], answer["info"]["status"]
         x, s = np.empty((2, len(order)))
         x[order], s[order] = answer["y"], answer["s"]
         status = _STATUSES.get(code, sj.Status.FAILED)
-        return dual.read(sj.Solution(status, x, answer["x"], s, word, iterations=steps))
+        scale = answer["info"]["scale"]
+        return dual.read(_Iterate(status, x, answer["x"], s, word, iterations=steps, scale=scale))
 
 
 def _run(
     solver: Any,
     data: dict[str, Any],
     point: dict[str, Any],
-    options: sj.Options,
+    settings: dict[str, Any],
     deadline: float,
     monitor: Callable[[int, float | None], bool],
 ) -> tuple[dict[str, Any], int]:
     """SCS has no callback, so it runs in slices, each of which goes on from the last."""
-    steps, settings = 0, _settings(options)
-    most = settings.get("max_iters", _MOST_ITERATIONS)
+    steps, most = 0, settings.get("max_iters", _MOST_ITERATIONS)
     while True:
-        length = min(options.stride(steps) // _CHECK_INTERVAL * _CHECK_INTERVAL + 1, most - steps)
+        length = min(max(steps // _FIRST_SLICE, 1) * _FIRST_SLICE + 1, most - steps)
         # To SCS, 0 means no limit.
         left = max(deadline - time.monotonic(), sys.float_info.epsilon)
         solver.update(max_iters=length, time_limit_secs=left if left < math.inf else 0)
@@ -168,6 +178,8 @@ def _settings(options: sj.Options) -> dict[str, Any]:
     # SCS has one tolerance for the residuals and the gap.
     tolerance = min(options.tolerance, options.gap_tolerance or 1.0)
     settings = dict.fromkeys(("eps_abs", "eps_rel", "eps_infeas"), tolerance)
+    if isinstance(options.start, _Iterate) and 0 < options.start.scale < math.inf:
+        settings["scale"] = options.start.scale
     if options.max_iterations is not None:
         settings["max_iters"] = min(max(options.max_iterations, 1), 2**31 - 1)
     if options.time_limit is not None:

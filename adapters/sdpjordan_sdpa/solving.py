@@ -24,8 +24,8 @@ _RESTART = 1e4
 # SDPA gives up at an absolute gap of about 1e-6, so b and c reach it with this size.
 _SIZE = 100.0
 
-# A cost below this part of the largest is small.
-_SMALL_COST = 1e-2
+# A cost below this part of the largest is small, and such costs matter if they are this share.
+_SMALL_COST, _SMALL_SHARE = 1e-2, 0.1
 
 # A run that takes this many steps has failed. Only a lower limit is the caller's wish to stop.
 _ITERATIONS = 100
@@ -60,7 +60,8 @@ def solve(problem: sj.Problem, options: sj.Options) -> sj.Solution:
             print(line)
         if step := _STEP.match(line):
             primal, dual = float(step[2]), float(step[3])
-            monitor(int(step[1]), abs(primal - dual) / max(abs(primal), abs(dual), 1.0))
+            if monitor(int(step[1]), abs(primal - dual) / max(abs(primal), abs(dual), 1.0)):
+                raise TimeoutError
 
     try:
         found = _solve(
@@ -115,7 +116,7 @@ def _margin(c: np.ndarray) -> float:
     More than a digit, or one that is not needed, makes it take feasible problems for infeasible.
     """
     costs = np.abs(c[c != 0])
-    return 0.1 if len(costs) and np.median(costs) < _SMALL_COST else 1.0
+    return 0.1 if len(costs) and np.quantile(costs, _SMALL_SHARE) < _SMALL_COST else 1.0
 
 
 def _settings(options: sj.Options, margin: float) -> dict[str, Any]:

@@ -16,9 +16,6 @@ from sdpjordan.model.solution import Solution
 
 _log = logging.getLogger("sdpjordan")
 
-# A first-order method loses its momentum when it is stopped.
-_LONG_STRIDE = 500
-
 
 @dataclass(frozen=True)
 class Options:
@@ -53,10 +50,6 @@ class Options:
             raise InputError(f"max_iterations must be a whole number ≥ 0 or None, not {steps!r}.")
         if not isinstance(self.solver_options, Mapping):
             raise InputError(f"solver_options must be a dict, not {self.solver_options!r}.")
-
-    def stride(self, iteration: int) -> int:
-        """How many more steps a solver may take before it calls the monitor, if that is dear."""
-        return max(_LONG_STRIDE, iteration // 2)
 
     def monitor(self) -> Callable[[int, float | None], bool]:
         """A function for a back end to call after each step, with its number and the relative gap.

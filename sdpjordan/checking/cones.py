@@ -10,6 +10,7 @@ from sdpjordan.algebra import jordan
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, largest
 from sdpjordan.model.blocks import MatrixBlocks
+from sdpjordan.model.cholesky import upper_factor
 from sdpjordan.model.layout import Layout
 
 # From this order on, a bound from a Cholesky factorisation will do for the dearer eigenvalues.
@@ -89,8 +90,9 @@ def _smallest_eigenvalue(blocks: MatrixBlocks, entries: Floats, tolerance: float
 def _is_definite(matrices: Floats, shift: Floats | float) -> bool:
     """Whether each matrix, with its diagonal shifted, has a Cholesky factor. Overwrites them."""
     np.einsum("bii->bi", matrices)[:] += shift
+    if len(matrices) < matrices.shape[1]:
+        return all(upper_factor(matrix) is not None for matrix in matrices)
     try:
-        # SciPy's own BLAS would first wait for the threads of NumPy's, which have just been busy.
         np.linalg.cholesky(matrices.mT)
     except np.linalg.LinAlgError:
         return False

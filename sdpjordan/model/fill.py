@@ -28,8 +28,11 @@ def gram_fill(pattern: Sparse) -> Fill:
     rows, columns = pattern.shape
     if pattern.nnz == 0:
         return Fill(float(rows), float(rows))
-    if np.bincount(pattern.indices).max() > 0.7 * rows:
+    counts = np.bincount(pattern.indices, minlength=columns)
+    if counts.max() > 0.7 * rows:
         return Fill(rows**3 / 3, rows**2 / 2)
+    if 2 * np.count_nonzero(linking := counts > 1) < columns:
+        return gram_fill(pattern[:, linking])
     # A few long rows would make all others look close. Every ordering puts them last.
     lengths = np.diff(pattern.indptr)
     is_short = lengths <= max(10 * lengths.mean(), np.sqrt(columns))

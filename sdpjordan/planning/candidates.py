@@ -80,8 +80,10 @@ class Candidates:
             if self.request.facial:
                 start = self._reducer(math.inf, exact=True).reduce(base, both_sides=True)
             else:
-                seconds = policy.FACE_SHARE * min(plans[0].worth, self._ceiling)
-                start = self._reducer(seconds, exact=False).reduce(base, both_sides=False)
+                worth = min(plans[0].worth, self._ceiling)
+                averaging = (base is start) * policy.AVERAGING_SHARE * worth
+                reducer = self._reducer(policy.FACE_SHARE * worth, False, averaging)
+                start = reducer.reduce(base, both_sides=False)
             if start is base:
                 break
             plans = self._on_subspaces(start)
@@ -104,8 +106,9 @@ class Candidates:
         reducer.reduce(chain, both_sides=False)
         return reducer.is_unsettled
 
-    def _reducer(self, seconds: float, exact: bool) -> FacialReducer:
-        return FacialReducer(exact, self.rng, Budget(seconds, self._search_deadline))
+    def _reducer(self, seconds: float, exact: bool, averaging: float = 0.0) -> FacialReducer:
+        budget = Budget(seconds, self._search_deadline)
+        return FacialReducer(exact, self.rng, budget, seconds if exact else averaging)
 
     def _on_subspaces(self, start: Chain, plain: Sequence[Plan] = ()) -> list[Plan]:
         request, search = self.request, Search(self.backends, self.rng, self.notes, self._ceiling)

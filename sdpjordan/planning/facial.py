@@ -18,6 +18,7 @@ from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.planning import policy
+from sdpjordan.planning.averaging import averaged_certificates, has_symmetric_constraints
 from sdpjordan.planning.plans import price
 from sdpjordan.planning.request import Request
 from sdpjordan.steps.chain import Chain
@@ -28,6 +29,7 @@ from sdpjordan.steps.equilibration import equilibrate
 from sdpjordan.steps.face import restrict_to_face
 from sdpjordan.steps.pruning import drop_dependent
 from sdpjordan.steps.substitution import eliminate
+from sdpjordan.subspaces.finder import ContradictionError
 
 
 def may_lie_on_face(request: Request, chain: Chain) -> bool:
@@ -38,10 +40,14 @@ def may_lie_on_face(request: Request, chain: Chain) -> bool:
 class FacialReducer:
     """Single rows are always searched. The rest, and an `exact` search, must fit `budget`.
 
+    Constraints with much symmetry are first searched in their subspace, within `averaging`.
     `is_unsettled` says that the exact search saw a face for x, and could not pin it down.
     """
 
-    def __init__(self, exact: bool, rng: np.random.Generator, budget: Budget) -> None:
+    def __init__(
+        self, exact: bool, rng: np.random.Generator, budget: Budget, averaging: float = 0.0
+    ) -> None:
+        self._averaging, self._is_symmetric = Budget(averaging, budget.deadline), False
         self.rng, self.budget, self.always = rng, budget, Budget(deadline=budget.deadline)
         self.exact, self.is_unsettled, self._has_seen = exact, False, False
 
@@ -61,7 +67,9 @@ class FacialReducer:
             return chain
         side, found = chain if is_dual(chain) == dual else dualize(chain), chain
         has_time = self.exact or self.budget.affords(least_seconds(side.problem.A.nnz))
-        if not (has_time or may_have_semidefinite_rows(side.problem)):
+        may_average = self._averaging.affords(policy.presolve_seconds(side.problem))
+        self._is_symmetric = may_average and has_symmetric_constraints(side.problem)
+        if not (has_time or self._is_symmetric or may_have_semidefinite_rows(side.problem)):
             return chain
         units = units_of(side.problem)
         side = equilibrate(side, units) if policy.is_badly_scaled(units) else side
@@ -83,6 +91,12 @@ class FacialReducer:
 
     def _certificates(self, problem: Problem) -> Iterator[Floats | None]:
         yield semidefinite_rows(problem, self.always)
+        if self._is_symmetric:
+            # The basis of a face hides the symmetry, so there is one chance.
+            self._is_symmetric = False
+            search = FacialReducer(True, self.rng, self._averaging)._certificates
+            with suppress(AbandonedError, TooLargeError, ContradictionError):
+                yield from averaged_certificates(problem, search, self.rng, self._averaging)
         with suppress(AbandonedError, TooLargeError):
             yield dominant_certificate(problem, self.budget, pairs=False)
             yield dominant_certificate(problem, self.budget, pairs=True)

@@ -4,22 +4,22 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.problem import layout_of
-from sdpjordan.model.solution import Status
 from sdpjordan.planning import policy
 from sdpjordan.planning.candidates import Candidates
 from sdpjordan.planning.facial import may_lie_on_face
-from sdpjordan.planning.plans import Attempt, Plan, nearest, probe_among, ranked, too_large
+from sdpjordan.planning.plans import Attempt, Plan, nearest, ranked, too_large
 from sdpjordan.planning.recovery import Recovery
 from sdpjordan.planning.remedies import diagnose
 from sdpjordan.planning.request import Request
 from sdpjordan.planning.sides import as_given
+from sdpjordan.planning.trials import resumed, trial_among
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.dualization import is_dual
 from sdpjordan.steps.negation import minimizing
@@ -40,6 +40,7 @@ class Planner:
         self.request, self._resolve, self.deadline = request, backends, deadline
         self.notes: list[str] = []
         self._whole = minimizing(Chain(request.problem))
+        self._given: list[Plan] = []
         self._plans: list[Plan] = []
 
     @cached_property
@@ -62,26 +63,23 @@ class Planner:
 
     def plans(self, attempts: Sequence[Attempt], earlier: Plan | None = None) -> Iterator[Plan]:
         """Each plan to run. The caller adds what came of it to `attempts` before the next."""
-        for trial in self._trials(earlier):
-            yield trial
-            if trial.probe and _is_near_miss(last := attempts[-1]):
-                aim = trial.aim / (policy.PROBE_AIM * last.verdict.miss)
-                yield replace(trial, aim=aim, start=last.raw)
+        for early in self._early_plans(earlier):
+            yield early
             if attempts[-1].verdict.passed or attempts[-1].met_callers_limit:
                 break
             if time.monotonic() >= self.deadline:
                 return
             self.notes.append(_why_dropped(attempts[-1]))
         else:
-            if not self._plans[0].fits:
-                raise too_large(self._plans)
-            yield self._plans[0]
+            yield (main := self._main_plan(attempts))
+            if main.trial and not attempts[-1].plan.steps:
+                self.notes.append(_why_dropped(attempts[-2]))
         if diagnose(attempts[first := len(attempts) - 1]):
             recovery = Recovery(self._candidates, self._whole, self._start, self._plans)
             while plan := recovery.next(attempts[first:]):
                 yield plan
 
-    def _trials(self, earlier: Plan | None) -> Iterator[Plan]:
+    def _early_plans(self, earlier: Plan | None) -> Iterator[Plan]:
         """The plans that are cheap to try and owe no remedy. The others are left priced.
 
         Each stage is dearer than the last, and is reached only if no plan has settled the matter.
@@ -90,28 +88,32 @@ class Planner:
             self.notes.append(_REUSED)
             yield earlier
         request, start, candidates = self.request, self._start, self._candidates
-        given: list[Plan] = []
-        plain: list[Plan] = []
-        if request.subspace == "auto" and not (request.facial or request.rescale):
-            written = as_given(start)
-            margin = policy.WRITTEN_MARGIN if is_dual(written) else policy.MARGIN
-            given = self._plans = candidates.priced(written, margin)
-            probe, eager = self._probe(given), policy.EAGER_PRESOLVES
-            if self._is_quick(given[0]):
-                yield from [probe] if probe else []
-                return
-            if not probe or probe.cost.seconds > eager * policy.presolve_seconds(start.problem):
-                self._plans = ranked(given + candidates.natural(start))
-                probe = self._probe(given)
-            if probe and not candidates.goes_before_trial(start, probe.cost.seconds):
-                yield probe
-                given, plain = [], given
-            plain = ranked(plain + given + candidates.natural(start))
-        self._plans = candidates.plans(start, plain)
+        if request.subspace != "auto" or request.facial or request.rescale:
+            self._plans = candidates.plans(start)
+            return
+        written = as_given(start)
+        margin = policy.WRITTEN_MARGIN if is_dual(written) else policy.MARGIN
+        given = self._given = self._plans = candidates.priced(written, margin)
+        if self._is_quick(given[0]):
+            return
+        trial = self._trial(given, partial(policy.early_steps, is_settled=False))
+        eager = policy.EAGER_PRESOLVES * policy.presolve_seconds(start.problem)
+        if not trial or trial.cost.seconds > eager:
+            self._plans = ranked(given + candidates.natural(start))
+            trial = self._trial(given, partial(policy.early_steps, is_settled=True))
+        if trial and not candidates.goes_before_trial(start, trial.cost.seconds):
+            yield trial
+        self._plans = candidates.plans(start, ranked(given + candidates.natural(start)))
+
+    def _main_plan(self, attempts: Sequence[Attempt]) -> Plan:
+        """The best plan, with a trial on its problem or on the one that was given."""
         best = self._plans[0]
-        reduced = [plan for plan in self._plans if plan.chain is best.chain]
-        if probe := self._probe(given + reduced * (best.handicap >= 1)):
-            yield probe
+        if not best.fits:
+            raise too_large(self._plans)
+        reduced = [plan for plan in self._plans if plan.chain is best.chain and best.handicap >= 1]
+        fresh = reduced if reduced and attempts else self._given + reduced
+        trial = self._trial(fresh, policy.trial_steps)
+        return replace(best, trial=resumed(trial, attempts))
 
     def _is_quick(self, given: Plan) -> bool:
         """Whether to run a problem as it is. Free variables that stay may hold a proof."""
@@ -124,9 +126,11 @@ class Planner:
             and (presolves < 1 or not self._candidates.shows_much_structure(start, given.worth))
         )
 
-    def _probe(self, plans: list[Plan]) -> Plan | None:
+    def _trial(
+        self, plans: list[Plan], allowance: Callable[[policy.Pace, float], float]
+    ) -> Plan | None:
         """A named solver gets none."""
-        return probe_among(plans, self._plans) if len(self.backends) > 1 else None
+        return trial_among(plans, self._plans, allowance) if len(self.backends) > 1 else None
 
     def best(self, attempts: Sequence[Attempt]) -> Attempt:
         best = nearest(attempts, is_late=time.monotonic() >= self.deadline)
@@ -153,14 +157,8 @@ class Planner:
         return choice + "."
 
 
-def _is_near_miss(attempt: Attempt) -> bool:
-    """Whether a solver reached its own goal, and the judge wants a little more."""
-    converged = attempt.raw is not None and attempt.raw.status is Status.OPTIMAL
-    return converged and 1 < attempt.verdict.miss < policy.NEAR_MISS
-
-
 def _why_dropped(trial: Attempt) -> str:
-    if not trial.plan.probe:
+    if not trial.plan.steps:
         return f"{trial.failure} The problem was then planned afresh."
     steps = trial.verdict.solution.iterations
     return f"A trial of {trial.solver} gave no answer" + (f" in {steps:,} steps." if steps else ".")

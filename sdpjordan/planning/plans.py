@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import cast
 
 from sdpjordan.backends import discovery
@@ -11,7 +12,7 @@ from sdpjordan.backends.protocol import Backend
 from sdpjordan.checking.judge import Flaw, Verdict
 from sdpjordan.model import memory
 from sdpjordan.model.errors import InputError, TooLargeError
-from sdpjordan.model.problem import layout_of, same_data
+from sdpjordan.model.problem import same_data
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.planning import policy
 from sdpjordan.steps.chain import Chain
@@ -29,8 +30,9 @@ class Plan:
     `handicap` weighs that in the ranking, and `pace` is the back end's, if it has one. `aim`
     multiplies the caller's tolerances. `other_units` equilibrates by b and c as well as A, whether
     or not the problem looks in need of it. `ray` is the only kind of answer sought, if there is
-    one, and `patience` bounds the seconds. A `probe` is stopped if it converges slowly. `start` is
-    an earlier answer to a problem like the one that the back end will be handed.
+    one, and `patience` bounds the seconds. `start` is an earlier answer to a problem like the one
+    that the back end will be handed. A plan with a limit of `steps` is a trial. A plan with a
+    `trial` counts only if that fails.
     """
 
     chain: Chain
@@ -38,13 +40,14 @@ class Plan:
     cost: Estimate
     fits: bool = True
     handicap: float = 1.0
-    pace: tuple[float, float] | None = None
+    pace: policy.Pace | None = None
     aim: float = 1.0
     other_units: bool = False
     ray: Status | None = None
     patience: float = math.inf
-    probe: policy.Probe | None = None
     start: Solution | None = None
+    steps: float | None = None
+    trial: "Plan | None" = None
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
@@ -98,7 +101,7 @@ class Attempt:
     @property
     def met_callers_limit(self) -> bool:
         """Whether it was stopped, though the planner had set it no limit."""
-        is_open = self.plan.probe is None and self.plan.patience == math.inf
+        is_open = self.plan.steps is None and self.plan.patience == math.inf
         return is_open and self.verdict.solution.status is Status.LIMIT_REACHED
 
     @property
@@ -115,8 +118,8 @@ class Attempt:
 
 def nearest(attempts: Sequence[Attempt], is_late: bool) -> Attempt:
     """The best attempt. It has reached a limit only if that limit was the caller's."""
-    # What a probe takes for a ray when it is stopped is only a guess.
-    sound = [a for a in attempts if not a.plan.probe or a.verdict.flaw is not Flaw.RAY]
+    # What a trial takes for a ray when it is stopped is only a guess.
+    sound = [a for a in attempts if not a.plan.steps or a.verdict.flaw is not Flaw.RAY]
     best = min(sound or attempts, key=lambda attempt: attempt.rank)
     verdict, is_limited = best.verdict, is_late or any(a.met_callers_limit for a in attempts)
     if is_limited or verdict.solution.status is not Status.LIMIT_REACHED:
@@ -130,35 +133,22 @@ def ranked(plans: Sequence[Plan]) -> list[Plan]:
     return sorted(plans, key=lambda plan: plan.rank)
 
 
-def probe_among(candidates: Sequence[Plan], rivals: Sequence[Plan]) -> Plan | None:
-    """The candidate whose back end is worth a trial before the best of the rivals, if any."""
-    others = [plan for plan in rivals if plan.fits and not plan.pace]
-    rival = ranked(others)[0].cost.seconds if others else math.inf
-    found = [(policy.Probe(*p.pace, rival), p) for p in candidates if p.pace and p.fits]
-    if not found:
-        return None
-    probe, plan = min(found, key=lambda pair: pair[0].seconds() * pair[1].handicap)
-    if not layout_of(plan.chain.problem).matrices:
-        probe = probe._replace(odds=policy.LONG_ODDS)
-    cost = plan.cost._replace(seconds=probe.seconds())
-    return (
-        replace(plan, cost=cost, probe=probe, aim=policy.PROBE_AIM) if probe.is_worthwhile else None
-    )
-
-
 def price(chain: Chain, backends: Sequence[Backend], handicap: float = 1.0) -> list[Plan]:
     """The plans for one candidate, the best first."""
     if is_decided(chain) or not backends:
         return [Plan(chain, backends[0] if backends else _NOBODY, Estimate(0.0, 0.0))]
     shape, plans, refusal = shape_of(chain.problem), [], None
+    free = cache(memory.available)
     for backend in backends:
         try:
             cost = estimate(backend, shape)
         except InputError as error:
             refusal = InputError(f"The solver '{backend.name}' cannot be used. {error}")
             continue
-        pace = backend.pace(as_taken(backend, shape)) if hasattr(backend, "pace") else None
-        plans.append(Plan(chain, backend, cost, memory.fits(cost.bytes), handicap, pace))
+        paced = getattr(backend, "pace", None)
+        pace = policy.Pace(*paced(as_taken(backend, shape))) if paced else None
+        fits = cost.bytes <= memory.SMALL or cost.bytes <= free()
+        plans.append(Plan(chain, backend, cost, fits, handicap, pace))
     if refusal and not plans:
         raise refusal
     return ranked(plans)

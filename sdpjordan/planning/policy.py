@@ -48,27 +48,30 @@ WORTH_FEWER_ROWS = 20
 # Splitting free variables hurts a solver, so this many seconds go to eliminating them instead.
 ELIMINATION_SECONDS = 0.5
 
-# Probing ------------------------------------------------------------------------------------------
+# Trials -------------------------------------------------------------------------------------------
 
-# SCS first adapts its scale after 100 steps, and its errors say nothing before that. On everyday
-# models it then needs some 200 in all.
-FIRST_STRIDE, USUAL_STEPS = 125, 200
-# It is tried if those would beat the best other price, and the first stride takes at most this
-# share of that, and these seconds besides.
-RISK_SHARE, RISK_SECONDS = 0.3, 0.04
-# Without a matrix cone it seldom wins, so it must then promise to be this many times quicker.
-LONG_ODDS = 1.8
+# A first-order method needs about this many steps on the everyday models that suit it. Of those
+# that it solves at all, two in three take under the second figure, and few over the third. Its
+# errors on the way do not show which: they often stand still for 500 steps and then fall at once.
+FEW_STEPS, USUAL_STEPS, EARLY_STEPS, MOST_STEPS = 125, 200, 450, 2000
+# A trial before any search may take this share of the best price, and about what the search would.
+EARLY_SHARE, EARLY_SECONDS = 0.15, 0.04
+# The other solver waits for this share of its price, and for this share of the time that it takes
+# to load, during which it cannot be stopped.
+ALONE_SHARE, LOADING_SHARE = 0.1, 0.5
+# Beside a solver that takes less than this, a trial could save too little to be worth setting up.
+RACE_SECONDS = 0.05
 # Its errors are often well below its own measure of them, so it first aims this much wider,
 # though never beyond this unless the caller does.
-PROBE_AIM, WIDEST_AIM = 10.0, 1e-7
-# Whatever its errors, it may go on for this share of that price, and these seconds besides.
-PROBE_SHARE, PROBE_SECONDS = 0.1, 0.05
+TRIAL_AIM, WIDEST_AIM = 10.0, 1e-7
 
 # Faces --------------------------------------------------------------------------------------------
 
 # The linear programs get this share of the best price. They take from 5 ms to many seconds, and
 # on the benchmark files they seldom find more than the single rows have.
 FACE_SHARE = 0.02
+# Where the screen shows much structure in the constraints, their subspace gets this share.
+AVERAGING_SHARE = 0.2
 # The exact search is for problems with this many entries when dense, whose auxiliary program takes
 # at most these seconds. SDPLIB's qap7, with 358 rows and 1,275 variables, is about the largest.
 EXACT_ENTRIES, EXACT_SECONDS = 1e6, 5.0
@@ -105,46 +108,51 @@ LARGE_SHARE = 0.2
 # A solver is killed this share of the time limit, and these seconds, after it.
 GRACE_SHARE, GRACE_SECONDS = 0.05, 0.5
 
+# Threads ------------------------------------------------------------------------------------------
 
-class Probe(NamedTuple):
-    """The modelled seconds of a first-order method's set-up and step, and of its rival."""
+# Between these counts of nonzeros and variables, our own arithmetic would wake the threads of BLAS
+# and gain nothing by them. Nor does a solver that takes under these seconds.
+UNTHREADED_SIZES, UNTHREADED_SECONDS = (1_000, 200_000), 1.0
+
+
+class Pace(NamedTuple):
+    """The modelled seconds of a first-order method's set-up, and of each step."""
 
     setup: float
     step: float
-    rival: float
-    odds: float = 1.0
 
     def seconds(self, steps: float = USUAL_STEPS) -> float:
         return self.setup + steps * self.step
 
-    @property
-    def is_worthwhile(self) -> bool:
-        usual = self.odds * self.seconds() + QUICK_SECONDS
-        return usual < self.rival and not self._is_risky(FIRST_STRIDE)
+    def steps(self, seconds: float) -> float:
+        return (seconds - self.setup) / self.step
 
-    def _is_risky(self, steps: int) -> bool:
-        return self.seconds(steps) > RISK_SHARE * self.rival + RISK_SECONDS
 
-    def gives_up(
-        self, steps: int, error: float | None, tolerance: float, before: float | None = None
-    ) -> bool:
-        """Whether the rival would now be quicker, if digits go on being gained at the same rate.
+def early_steps(pace: Pace, rival: float, is_settled: bool) -> float:
+    """The steps of a trial before any search, or 0. Unless `is_settled`, the price may yet fall."""
+    steps = pace.steps(EARLY_SHARE * rival + EARLY_SECONDS)
+    if steps < FEW_STEPS or not trial_steps(pace, rival):
+        return 0
+    return max(min(steps, EARLY_STEPS), pace.steps(ALONE_SHARE * rival) if is_settled else 0)
 
-        That rate often falls, so a stride beyond the risk is taken only if the end is near, and
-        the last stride has gained a digit on the error `before` it.
-        """
-        stride = self.stride(steps)
-        if self.seconds(steps + stride) <= PROBE_SHARE * self.rival + PROBE_SECONDS:
-            return False
-        if error is None or error >= 1:
-            return True
-        left = steps * (math.log(tolerance) / math.log(max(error, tolerance)) - 1)
-        is_near = left <= 2 * FIRST_STRIDE and error < (before or 1.0) / 10
-        return self.step * left > self.rival or (self._is_risky(steps + stride) and not is_near)
 
-    @staticmethod
-    def stride(steps: int) -> int:
-        return max(FIRST_STRIDE, steps // 2)
+def trial_steps(pace: Pace, rival: float) -> float:
+    """The steps of a trial beside a solver that should take `rival` seconds, or 0.
+
+    It may take as long as that solver, or half as long where it would hold up its threads.
+    """
+    steps = pace.steps(min(rival, (rival + UNTHREADED_SECONDS) / 2))
+    if steps < USUAL_STEPS or rival < RACE_SECONDS:
+        return 0
+    return max(min(steps, MOST_STEPS), pace.steps(EARLY_SHARE * rival))
+
+
+def head_start(rival: float, loading: float) -> float:
+    return ALONE_SHARE * rival + LOADING_SHARE * loading
+
+
+def is_unthreaded(problem: Problem) -> bool:
+    return UNTHREADED_SIZES[0] < problem.A.nnz + len(problem.c) < UNTHREADED_SIZES[1]
 
 
 def presolve_seconds(problem: Problem, bound: float = QUICK_BOUND) -> float:

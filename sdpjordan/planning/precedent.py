@@ -34,7 +34,7 @@ class Run(NamedTuple):
     solver: str
     cost: Estimate
     aim: float
-    probe: policy.Probe | None
+    steps: float | None
     start: Solution | None
 
     @classmethod
@@ -42,9 +42,9 @@ class Run(NamedTuple):
         plan = attempt.plan
         if not (attempt.solver and attempt.verdict.passed):
             return None
-        warm = (plan.pace or plan.probe) and attempt.verdict.objective is not None
-        aim = plan.aim if plan.probe else 1.0
-        return cls(attempt.solver, plan.cost, aim, plan.probe, attempt.raw if warm else None)
+        warm = (plan.pace or plan.steps) and attempt.verdict.objective is not None
+        aim, steps = (plan.aim, max(plan.steps, policy.MOST_STEPS)) if plan.steps else (1.0, None)
+        return cls(attempt.solver, plan.cost, aim, steps, attempt.raw if warm else None)
 
 
 class Precedent(NamedTuple):
@@ -62,7 +62,7 @@ class Precedent(NamedTuple):
         if (run := self.run) and solver == "auto" and run.solver in discovery.names():
             _, backend, reason = discovery.load(run.solver)
             if backend and not reason:
-                return Plan(chain, backend, run.cost, aim=run.aim, probe=run.probe, start=run.start)
+                return Plan(chain, backend, run.cost, aim=run.aim, steps=run.steps, start=run.start)
         backends = discovery.resolve(solver)
         if run and [backend.name for backend in backends] == [run.solver]:
             return Plan(chain, backends[0], run.cost, start=run.start)

@@ -36,7 +36,8 @@ def diagnose(attempt: Attempt) -> tuple[Remedy, ...]:
     if isinstance(attempt.raw, Crash):
         return (Remedy.OTHER_SOLVER,)
     if verdict.passed:
-        return (Remedy.FACES,) * (verdict.is_inexact_ray or verdict.doubt > policy.SUSPECT)
+        is_suspect = verdict.doubt > policy.SUSPECT and not verdict.on_face
+        return (Remedy.FACES,) * (verdict.is_inexact_ray or is_suspect)
     ray = (Remedy.RAY_ALONE,) * (verdict.flaw is Flaw.RAY)
     if attempt.violated:
         return Remedy.PUT_BACK, *ray

@@ -4,8 +4,11 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from copy import copy
 from dataclasses import replace
+from functools import partial
+from threading import Event
 
 from sdpjordan.backends.protocol import Options
 from sdpjordan.checking.judge import Flaw, Verdict, check
@@ -13,12 +16,15 @@ from sdpjordan.model import memory
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
+from sdpjordan.model.threads import single_threaded
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Attempt, Plan
+from sdpjordan.planning.trials import head_start, sharpened
 from sdpjordan.processes.calls import is_supervised
 from sdpjordan.running import handoff
+from sdpjordan.running.racing import has_second_core, race
 from sdpjordan.running.repair import repairs
-from sdpjordan.running.solvers import OUT_OF_TIME, Probing, run_apart, run_here
+from sdpjordan.running.solvers import OUT_OF_TIME, run_apart, run_here
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.face import Face
 from sdpjordan.steps.outliers import violated_outliers
@@ -37,26 +43,60 @@ class Runner:
         self.limit = math.inf if options.time_limit is None else options.time_limit
         self.deadline = time.monotonic() + self.limit
         self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
-        self._counted = 0.0
+        self._counted, self._is_unthreaded = 0.0, policy.is_unthreaded(problem)
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str, threaded: bool = False) -> Iterator[None]:
         start = time.perf_counter()
-        yield
+        with single_threaded() if self._is_unthreaded and not threaded else nullcontext():
+            yield
         self.timings[name] += time.perf_counter() - start
 
-    def attempt(self, plan: Plan, seed: int, earlier: Sequence[Attempt]) -> Attempt:
+    def run(self, plan: Plan, seed: int, earlier: Sequence[Attempt]) -> list[Attempt]:
+        """The attempts that a plan makes. Only the last can have passed."""
+        if not (trial := plan.trial):
+            return self._attempts(plan, seed, earlier)
+        plan = replace(plan, trial=None)
+        may_race = has_second_core() and not self.options.verbose
+        if not (may_race and memory.fits(plan.cost.bytes + trial.cost.bytes)):
+            first = self._attempts(trial, seed, earlier)
+            return first if first[-1].verdict.passed else first + self.run(plan, seed, earlier)
+        # The trial's stages overlap the rival's, so only the wait for it is counted.
+        helper, before = copy(self), time.perf_counter() - sum(self.timings.values())
+        helper.timings = dict(self.timings)
+        attempts = race(
+            partial(helper._attempts, trial, seed, earlier),
+            partial(self._attempts, plan, seed, earlier),
+            head_start(plan),
+        )
+        self.timings["solve"] += time.perf_counter() - before - sum(self.timings.values())
+        return attempts
+
+    def _attempts(
+        self, plan: Plan, seed: int, earlier: Sequence[Attempt], is_over: Event | None = None
+    ) -> list[Attempt]:
+        first = self._attempt(plan, seed, earlier, is_over)
+        rest = sharpened(first)
+        return [first, self._attempt(rest, seed, earlier, is_over)] if rest else [first]
+
+    def _attempt(
+        self, plan: Plan, seed: int, earlier: Sequence[Attempt], is_over: Event | None
+    ) -> Attempt:
         with self.stage("presolve"):
             chain = handoff.prepare(self.problem, plan, seed, self.deadline)
         solver = None if handoff.needs_no_solver(chain) else plan.backend.name
         if solver and time.monotonic() >= self.deadline:
             return Attempt(plan, Verdict(OUT_OF_TIME), None)
-        with self.stage("solve"):
-            solution = self._solve(plan, chain) if solver else handoff.without_equations(chain)
+        with self.stage("solve", threaded=plan.cost.seconds > policy.UNTHREADED_SECONDS):
+            solution = (
+                self._solve(plan, chain, is_over) if solver else handoff.without_equations(chain)
+            )
+        if is_over and is_over.is_set():
+            return Attempt(plan, Verdict(OUT_OF_TIME), solver)
         _log.info("Lifting and checking the answer")
         verdict = self._judge(chain, solution)
         attempt = Attempt(plan, verdict, solver, raw=solution)
-        stopped = plan.probe and solution.status is not Status.OPTIMAL
+        stopped = plan.steps and solution.status is not Status.OPTIMAL
         if not verdict.passed and verdict.errors and not stopped:
             attempt = self._examined(attempt, chain, solution)
         if not attempt.verdict.passed and Face in map(type, chain.steps):
@@ -64,7 +104,7 @@ class Runner:
         before, self._counted = self._counted, sum(self.timings.values())
         return replace(attempt, seconds=self._counted - before)
 
-    def _solve(self, plan: Plan, chain: Chain) -> Solution:
+    def _solve(self, plan: Plan, chain: Chain, is_over: Event | None) -> Solution:
         _log.info("Solving with %s", plan.backend.name)
         options, deadline = self.options, min(self.deadline, time.monotonic() + plan.patience)
         if plan.aim != 1:
@@ -73,13 +113,15 @@ class Runner:
             options = replace(options, tolerance=tolerance, gap_tolerance=gap)
         if plan.start and _fits(plan.start, chain.problem):
             options = replace(options, start=plan.start)
-        if plan.probe:
-            options = Probing(**vars(options), probe=plan.probe)
+        if plan.steps and plan.steps < (
+            math.inf if options.max_iterations is None else options.max_iterations
+        ):
+            options = replace(options, max_iterations=int(plan.steps))
         free = memory.available() if plan.cost.bytes > memory.SMALL else math.inf
         if policy.needs_supervision(plan.cost, self.limit, free) and self._may_supervise:
             grace = policy.grace(min(self.limit, plan.patience))
-            return run_apart(plan.backend, chain.problem, options, deadline, grace)
-        return run_here(plan.backend, chain.problem, options, deadline)
+            return run_apart(plan.backend, chain.problem, options, deadline, grace, is_over)
+        return run_here(plan.backend, chain.problem, options, deadline, is_over)
 
     @property
     def _may_supervise(self) -> bool:

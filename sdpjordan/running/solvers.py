@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from threading import Event
 
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.planning.plans import Crash
-from sdpjordan.planning.policy import Probe
 from sdpjordan.processes.calls import NoReturnError, call
 from sdpjordan.processes.supervisor import workplace
 
@@ -19,29 +19,27 @@ OUT_OF_TIME = Solution(Status.LIMIT_REACHED, message="The time limit was reached
 
 
 @dataclass(frozen=True, kw_only=True)
-class Probing(Options):
-    """Options whose monitor also stops a run that converges too slowly."""
+class _Stoppable(Options):
+    """Options whose monitor also stops a run that is no longer wanted."""
 
-    probe: Probe
-
-    def stride(self, iteration: int) -> int:
-        return self.probe.stride(iteration)
+    is_over: Event
 
     def monitor(self) -> Callable[[int, float | None], bool]:
         is_late = super().monitor()
-        errors: list[float | None] = [None]
-
-        def stops(steps: int, error: float | None) -> bool:
-            errors.append(error)
-            gives_up = self.probe.gives_up(steps, error, self.tolerance, errors[-2])
-            return is_late(steps, error) or gives_up
-
-        return stops
+        return lambda steps, gap: is_late(steps, gap) or self.is_over.is_set()
 
 
-def run_here(backend: Backend, problem: Problem, options: Options, deadline: float) -> Solution:
+def run_here(
+    backend: Backend,
+    problem: Problem,
+    options: Options,
+    deadline: float,
+    is_over: Event | None = None,
+) -> Solution:
     if (left := deadline - time.monotonic()) <= 0:
         return OUT_OF_TIME
+    if is_over:
+        options = _Stoppable(**vars(options), is_over=is_over)
     try:
         solution = backend.solve(problem, replace(options, time_limit=left))
     except MemoryError as error:
@@ -52,7 +50,12 @@ def run_here(backend: Backend, problem: Problem, options: Options, deadline: flo
 
 
 def run_apart(
-    backend: Backend, problem: Problem, options: Options, deadline: float, grace: float
+    backend: Backend,
+    problem: Problem,
+    options: Options,
+    deadline: float,
+    grace: float,
+    is_over: Event | None = None,
 ) -> Solution:
     """`run_here` in a child, which is killed `grace` seconds after the deadline."""
     task = partial(run_here, backend, problem, options, deadline)
@@ -60,10 +63,10 @@ def run_apart(
         pickle.dumps((backend, options))
     except (pickle.PicklingError, AttributeError, TypeError):
         # A callback among the solver's options cannot be sent.
-        return task()
+        return task(is_over)
 
     def is_late() -> bool:
-        return time.monotonic() > deadline + grace
+        return time.monotonic() > deadline + grace or bool(is_over and is_over.is_set())
 
     try:
         with workplace() as folder:

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator, SuperLU, cg, minres, splu
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Sparse
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.model.cholesky import upper_factor
 from sdpjordan.model.fill import gram_fill
 
 # Up to this many rows, a dense factorisation is quicker than planning a sparse one.
@@ -84,12 +85,8 @@ def factor_sparse(A: Sparse, shift: float = tolerances.GRAM_SHIFT) -> SuperLU:
 
 def _dense(A: Sparse, budget: Budget) -> Inverse:
     gram, shift = gram_matrix(A, budget), tolerances.GRAM_SHIFT
-    while True:
-        try:
-            factor = np.linalg.cholesky(gram + shift * np.eye(len(gram))).T
-            break
-        except np.linalg.LinAlgError:
-            shift *= 10
+    while (factor := upper_factor(gram.copy(), shift)) is None:
+        shift *= 10
     # Unlike LAPACK's solver, these start no threads that would compete with NumPy's.
     trsv = scipy.linalg.blas.dtrsv
     return Inverse(

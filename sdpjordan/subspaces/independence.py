@@ -6,6 +6,7 @@ import scipy.linalg
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_norms, scale_rows
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.model.cholesky import upper_factor
 from sdpjordan.model.fill import gram_fill
 from sdpjordan.subspaces.gram import factor_sparse, gram_matrix
 from sdpjordan.subspaces.partition import Partition
@@ -98,10 +99,8 @@ def _by_sparse_pivots(A: Sparse) -> Ints:
 
 def _is_clearly_definite(gram: Floats) -> bool:
     """The usual case, which needs no pivoting and is far quicker without."""
-    try:
-        return np.linalg.cholesky(gram).diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT)
-    except np.linalg.LinAlgError:
-        return False
+    factor = upper_factor(gram.copy())
+    return factor is not None and factor.diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT)
 
 
 def _by_qr(rows: Floats) -> Ints:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Sparse, row_norms, scale_rows
+from sdpjordan.model.arrays import Floats, Sparse, largest, row_norms, scale_rows
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.subspaces.gram import Inverse, invert_gram
 
 _MOST_REFINEMENTS = 12
 # A Gram pivot below this means rows that are dependent or nearly so.
 _SUSPECT_PIVOT = 1e-8
-# The most that is spent on an orthogonal factorisation, when such rows call for one.
-_QR_SECONDS = 1.0
+# Such rows get an orthogonal factorisation if it is slight, or if it is needed and not too dear.
+_SLIGHT_SECONDS, _QR_SECONDS = 0.005, 1.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class RowSpace:
             A if len(self._used) == self._width else A[:, self._used], 1 / self._norms
         )
         self._gram: Inverse = invert_gram(self._A, budget)
+        self._orthogonal: _Orthogonal | None = None
         self._orthogonal = self._factor_if_suspect(budget)
         #: The modelled cost of one projection.
         self.seconds = 3 * (self._gram.seconds + 3 * A.nnz * SPARSE_FLOP + CALL)
@@ -46,12 +47,19 @@ class RowSpace:
         seconds = 12 * rows * columns * min(rows, columns) * DENSE_FLOP
         if self._gram.pivot > _SUSPECT_PIVOT or seconds > _QR_SECONDS:
             return None
+        if seconds > _SLIGHT_SECONDS and self._converges():
+            return None
         if not (budget.affords(3 * seconds) and memory.fits(48 * rows * columns)):
             return None
         budget.charge(seconds)
         basis, sizes, right = np.linalg.svd(self._A.toarray().T, full_matrices=False)
         seen = sizes > tolerances.NEGLIGIBLE
         return _Orthogonal(basis[:, seen], right[seen] / sizes[seen, None])
+
+    def _converges(self) -> bool:
+        """Exactly dependent rows do no harm, but nearly dependent ones stall the refinement."""
+        x = np.sin(np.arange(1.0, self._A.shape[1] + 1) ** 2)
+        return largest(self._A @ (x - self._fit(x)[1])) <= tolerances.CANCELLED
 
     def project(self, x: Floats) -> Floats:
         """The part of x in the row space."""

@@ -14,8 +14,8 @@ from sdpjordan.model.arrays import Floats, Ints, largest
 from sdpjordan.model.problem import Problem, layout_of
 
 # Colours take two rounds to pass from a row, through a free variable, to its slack.
-_PATIENCE, _MOST_ROUNDS = 2, 8
-_ODD, _SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(29)
+_FREE_PATIENCE, _MOST_ROUNDS = 2, 8
+_ODD, _SHIFT = np.uint32(0x9E3779B1), np.uint32(15)
 
 
 def distinct_share(problem: Problem, enough: float, values: bool = True) -> float:
@@ -25,27 +25,31 @@ def distinct_share(problem: Problem, enough: float, values: bool = True) -> floa
     It stops at `enough`. Without `values`, only the pattern of nonzeros counts.
     """
     A, layout, code = problem.A, layout_of(problem), _rounded if values else _nonzero
-    used = code(problem.c) != 0
+    used = np.abs(problem.c) > tolerances.NOISE * largest(problem.c) * values
     used[A.indices] = used[layout.diagonal] = True
     columns, number = np.flatnonzero(used), np.cumsum(used) - 1
     entries = sp.csr_array((code(A.data), number[A.indices], A.indptr), (A.shape[0], len(columns)))
-    transpose, (left, right) = entries.T, number[layout.ends[:, columns]]
-    conic = np.delete(np.arange(len(columns)), number[layout.free])
-    rows, colours = code(problem.b), code(problem.c[columns]) + (left == np.arange(len(columns)))
-    share, idle, lengths = 0.0, 0, np.bincount(entries.indices, minlength=len(columns))
+    transpose, free = entries.T, number[layout.free]
+    # The ends of a coordinate are on the diagonal, and are numbered along it.
+    number[layout.diagonal] = np.arange(len(layout.diagonal))
+    ends = layout.ends if used.all() else layout.ends[:, columns]
+    left, right = number.take(ends[0]), number.take(ends[1])
+    rows, colours = code(problem.b), code(problem.c[columns]) + (ends[0] == columns)
+    lengths = np.bincount(entries.indices, minlength=len(columns))
+    met, share, idle = np.flatnonzero(lengths), 0.0, 0
     for _ in range(_MOST_ROUNDS):
         rows = _mixed(rows + entries @ colours)
         colours = _mixed(colours + transpose @ rows)
         if layout.blocks:
-            indices = np.zeros_like(colours)
+            indices = np.zeros(len(layout.diagonal), dtype=colours.dtype)
             np.add.at(indices, left, colours)
             np.add.at(indices, right, colours)
             indices = _mixed(indices)
-            colours = _mixed(colours + indices[left] + indices[right])
-        before, share = share, _share_of_distinct(colours[conic], np.ones(len(conic)))
-        share = min(share, _share_of_distinct(colours, lengths))
+            colours = _mixed(colours + indices.take(left) + indices.take(right))
+        before, share = share, _share_of_distinct(np.delete(colours, free))
+        share = min(share, _share_of_distinct(colours[met], lengths[met]))
         idle = idle + 1 if share < 1.05 * before else 0
-        if share >= enough or idle == _PATIENCE:
+        if share >= enough or idle == (_FREE_PATIENCE if len(free) else 1):
             break
     return share
 
@@ -54,7 +58,7 @@ def _rounded(values: Floats) -> Ints:
     """The sizes to four digits. The factor keeps round numbers away from the edges of the bins."""
     sizes = np.abs(values) * math.e
     sizes[sizes < tolerances.NOISE * largest(sizes)] = 0.0
-    return _mixed(sizes.view(np.uint64) >> np.uint64(39))
+    return _mixed((sizes.view(np.uint64) >> np.uint64(39)).astype(np.uint32))
 
 
 def _nonzero(values: Floats) -> Ints:
@@ -64,15 +68,17 @@ def _nonzero(values: Floats) -> Ints:
 def _mixed(codes: Ints) -> Ints:
     codes = codes * _ODD
     codes ^= codes >> _SHIFT
-    return codes * _ODD
+    codes *= _ODD
+    return codes
 
 
-def _share_of_distinct(codes: Ints, weights: Floats) -> float:
+def _share_of_distinct(codes: Ints, weights: Ints | None = None) -> float:
     """Counted by the slots that they fill in a table, allowing for collisions."""
-    if not weights.any():
+    if not len(codes):
         return 1.0
-    bits = max(len(codes).bit_length() + 2, 10)
-    table = np.zeros(2**bits, dtype=np.float32)
-    table[(codes >> np.uint64(64 - bits)).view(np.int64)] = weights
-    load = max(np.count_nonzero(table), 1) / 2**bits
-    return float(-math.log1p(-load) / load * table.sum() / weights.sum())
+    bits = min(max(len(codes).bit_length() + 1, 10), 32)
+    table = np.zeros(2**bits, dtype=bool if weights is None else np.int32)
+    table[(codes >> np.uint32(32 - bits)).astype(np.intp)] = True if weights is None else weights
+    filled = np.count_nonzero(table)
+    share = filled / len(codes) if weights is None else table.sum() / weights.sum()
+    return float(-math.log1p(-filled / len(table)) * len(table) / filled * share)

@@ -49,13 +49,15 @@ def failure(flaw, miss):
     return Verdict(sj.Solution("inaccurate"), (miss * 1e-6,), 1.0, 0.0, flaw, miss, miss * 1e-6)
 
 
-def plans(problem, backends, verdict=STOPPED):
+def plans(problem, backends, verdict=STOPPED, raw=None):
     """Every plan that is made, if each one ends in the same verdict."""
     planner = Planner(Request(problem, "auto", "auto", 0, False, None), lambda: backends)
-    attempts = []
+    attempts, found = [], []
     for plan in planner.plans(attempts):
-        attempts.append(Attempt(plan, verdict, plan.backend.name, plan.cost.seconds))
-    return [attempt.plan for attempt in attempts]
+        found.append(plan)
+        for run in filter(None, (plan.trial, plan)):
+            attempts.append(Attempt(run, verdict, run.backend.name, run.cost.seconds, raw=raw))
+    return found
 
 
 def names(found):
@@ -78,27 +80,33 @@ def test_a_search_is_made_only_if_the_solve_is_dearer(seconds, dimension):
     assert len(plan.chain.problem.c) == dimension
 
 
-@pytest.mark.parametrize(("step", "order"), [(1e-4, ["first", "other"]), (1e-2, ["other"])])
-def test_a_first_order_method_is_probed_if_a_stride_is_cheap(step, order):
-    assert names(plans(PLAIN, [Quote("other", 1), FirstOrder("first", 50, step=step)])) == order
+@pytest.mark.parametrize(
+    ("step", "early", "beside"),
+    [(1e-5, True, True), (1e-4, True, True), (3e-3, False, True), (1e-2, False, False)],
+)
+def test_a_trial_goes_first_if_it_is_cheap_and_alongside_if_it_may_win(step, early, beside):
+    *trials, main = plans(PLAIN, [Quote("other", 1), FirstOrder("first", 50, step=step)])
+    assert names([*trials, main]) == ["first"] * early + ["other"]
+    assert bool(main.trial) == beside
+    assert all(trial.steps * step <= 1 for trial in [*trials, main.trial] if trial)
 
 
-def test_a_named_solver_gets_no_probe():
-    assert [plan.probe for plan in plans(PLAIN, [FirstOrder("first", 50)])] == [None]
+def test_a_trial_goes_on_from_where_it_was_stopped_but_not_after_a_breakdown():
+    backends = [Quote("other", 1), FirstOrder("first", 50)]
+    stopped = sj.Solution("limit_reached", iterations=policy.EARLY_STEPS)
+    early, main = plans(PLAIN, backends, raw=stopped)
+    assert main.trial.start is stopped and early.steps + main.trial.steps == policy.MOST_STEPS
+    assert plans(PLAIN, backends, raw=sj.Solution("failed", iterations=3))[1].trial is None
 
 
-def test_clear_structure_is_searched_before_any_probe():
+def test_a_named_solver_gets_no_trial():
+    (plan,) = plans(PLAIN, [FirstOrder("first", 50)])
+    assert plan.steps is None and plan.trial is None
+
+
+def test_clear_structure_is_searched_before_any_trial():
     first = plans(SYMMETRIC, [Quote("other", 1), FirstOrder("first", 50)])[0]
     assert len(first.chain.problem.c) < 10
-
-
-def test_a_probe_goes_on_while_it_should_beat_its_rival():
-    probe = policy.Probe(0.0, 1e-3, 1.0)
-    assert not probe.gives_up(125, 1e-3, 1e-8)
-    assert probe.gives_up(250, 0.5, 1e-8) and probe.gives_up(250, None, 1e-8)
-    assert probe.gives_up(500, 1e-4, 1e-8) and not probe.gives_up(500, 1e-7, 1e-8)
-    assert probe.gives_up(500, 1e-7, 1e-8, before=2e-7)
-    assert not probe._replace(rival=100.0).gives_up(250, None, 1e-8)
 
 
 def test_a_near_miss_asks_for_accuracy_and_a_far_one_changes_the_units():

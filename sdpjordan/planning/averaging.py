@@ -1,0 +1,56 @@
+"""Looking for a face in the subspace that the constraints alone admit.
+
+A face does not depend on the objective, and the constraints often have far more symmetry without
+it: those of a lifted assignment problem leave five variables, whatever its size.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.model.budget import Budget
+from sdpjordan.model.problem import Problem, derive, layout_of
+from sdpjordan.model.solution import Solution, Status
+from sdpjordan.planning import policy
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.restriction import decomposed
+from sdpjordan.subspaces.finder import Finder
+from sdpjordan.subspaces.screen import distinct_share
+
+Search = Callable[[Problem], Iterable[Floats | None]]
+
+
+def has_symmetric_constraints(problem: Problem) -> bool:
+    enough = policy.MUCH_STRUCTURE
+    return distinct_share(_without_objective(problem), enough) < enough
+
+
+def averaged_certificates(
+    problem: Problem, search: Search, rng: np.random.Generator, budget: Budget
+) -> Iterator[Floats | None]:
+    """What a search finds in that subspace, as multipliers of the problem's own rows."""
+    if len(layout_of(problem).free) or _has_central_point(problem):
+        return
+    finder = Finder(bare := _without_objective(problem), rng, budget)
+    if finder.partition("signed").dimension > policy.MUCH_STRUCTURE * len(problem.c):
+        return
+    small = decomposed(Chain(bare), finder, finder.combinatorial("signed"))
+    for y in search(small.problem):
+        if y is not None:
+            ray = Solution(Status.PRIMAL_INFEASIBLE, y=y, s=-(y @ small.problem.A))
+            yield small.steps[0].lift_exposing(ray).y
+
+
+def _without_objective(problem: Problem) -> Problem:
+    return derive(problem, c=np.zeros(len(problem.c)))
+
+
+def _has_central_point(problem: Problem) -> bool:
+    """Whether a positive multiple of the identity is feasible, as in max-cut and theta problems."""
+    identity = np.zeros(len(problem.c))
+    identity[layout_of(problem).diagonal] = 1.0
+    image, b = problem.A @ identity, problem.b
+    miss = largest(image * (b @ b) - b * (image @ b))
+    return bool(image @ b > 0 and miss <= tolerances.EQUAL * largest(image) * (b @ b))

@@ -1,0 +1,56 @@
+"""Trials of a first-order method, whose number of steps can only be found out by running it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from sdpjordan.backends.cost import Shape, estimate
+from sdpjordan.model.solution import Status
+from sdpjordan.planning import policy
+from sdpjordan.planning.plans import Attempt, Plan, ranked
+
+_NOTHING = Shape((), 0, 0.0, 0.0)
+
+
+def trial_among(
+    candidates: Sequence[Plan],
+    rivals: Sequence[Plan],
+    allowance: Callable[[policy.Pace, float], float],
+) -> Plan | None:
+    """The quickest candidate with a pace, if the best price of the rivals allows it any steps."""
+    others = [plan for plan in rivals if plan.fits and not plan.pace]
+    paced = [(plan.pace, plan) for plan in candidates if plan.pace and plan.fits]
+    if not paced:
+        return None
+    pace, plan = min(paced, key=lambda pair: pair[0].seconds() * pair[1].handicap)
+    if not (steps := allowance(pace, ranked(others)[0].cost.seconds if others else math.inf)):
+        return None
+    cost = plan.cost._replace(seconds=pace.seconds())
+    return replace(plan, cost=cost, steps=steps, aim=policy.TRIAL_AIM)
+
+
+def resumed(trial: Plan | None, earlier: Sequence[Attempt]) -> Plan | None:
+    """A trial less what has been done of it already, or None if that leaves no hope."""
+    last = next((old for old in reversed(earlier) if trial and old.plan.chain is trial.chain), None)
+    if not (trial and trial.steps and last and last.raw):
+        return trial
+    steps = trial.steps - (last.raw.iterations or 0)
+    is_open = last.raw.iterations == math.floor(last.plan.steps or 0)
+    return (
+        replace(trial, steps=steps, start=last.raw)
+        if is_open and steps >= policy.FEW_STEPS
+        else None
+    )
+
+
+def sharpened(trial: Attempt) -> Plan | None:
+    """A second round for a trial that met its own goal, if the judge wants a little more."""
+    plan, raw, miss = trial.plan, trial.raw, trial.verdict.miss
+    if not (plan.steps and raw and raw.status is Status.OPTIMAL and 1 < miss < policy.NEAR_MISS):
+        return None
+    return replace(plan, aim=plan.aim / (policy.TRIAL_AIM * miss), start=raw)
+
+
+def head_start(rival: Plan) -> float:
+    """The seconds for which a plan leaves its trial to run alone."""
+    return policy.head_start(rival.cost.seconds, estimate(rival.backend, _NOTHING).seconds)
