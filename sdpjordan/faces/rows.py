@@ -10,6 +10,7 @@ from sdpjordan.model.arrays import (
     Sparse,
     assemble,
     group_by,
+    reduce_rows,
     row_indices,
     row_norms,
 )
@@ -94,6 +95,9 @@ def _are_semidefinite(
     roots = np.sqrt(np.where(sound[row], sizes.prod(axis=0), 1.0))
     weights = layout.weights[A.indices] / np.sqrt(layout.weights[layout.ends[:, A.indices]].prod(0))
     entries = signs[row] * A.data / (weights * roots)
+    # The scaling magnifies a row's rounding errors at its small entries, which are excused them.
+    rounding = tolerances.ROUNDING * reduce_rows(np.maximum, A, np.abs(A.data))[row]
+    entries += on_diagonal * rounding / roots
     starts = layout.starts[np.searchsorted(layout.starts, A.indices, side="right") - 1]
     for batch in layout.symmetric:
         chosen = np.flatnonzero(sound[row] & np.isin(starts, batch.starts))

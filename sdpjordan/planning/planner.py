@@ -127,7 +127,7 @@ class Planner:
         )
 
     def _trial(
-        self, plans: list[Plan], allowance: Callable[[policy.Pace, float], float]
+        self, plans: list[Plan], allowance: Callable[[policy.Pace, policy.Rival], float]
     ) -> Plan | None:
         """A named solver gets none."""
         return trial_among(plans, self._plans, allowance) if len(self.backends) > 1 else None

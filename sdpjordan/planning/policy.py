@@ -50,10 +50,10 @@ ELIMINATION_SECONDS = 0.5
 
 # Trials -------------------------------------------------------------------------------------------
 
-# A first-order method needs about this many steps on the everyday models that suit it. Of those
-# that it solves at all, two in three take under the second figure, and few over the third. Its
-# errors on the way do not show which: they often stand still for 500 steps and then fall at once.
-FEW_STEPS, USUAL_STEPS, EARLY_STEPS, MOST_STEPS = 125, 200, 450, 2000
+# The steps that SCS needs on the everyday models that it solves: the fewest, the usual number, one
+# that is enough for nine in ten, and the most. Its errors on the way do not show which it will be.
+# They often stand still for 500 steps, and then fall all at once.
+FEW_STEPS, USUAL_STEPS, EARLY_STEPS, MOST_STEPS = 125, 200, 750, 2000
 # A trial before any search may take this share of the best price, and about what the search would.
 EARLY_SHARE, EARLY_SECONDS = 0.15, 0.04
 # The other solver waits for this share of its price, and for this share of the time that it takes
@@ -128,27 +128,33 @@ class Pace(NamedTuple):
         return (seconds - self.setup) / self.step
 
 
-def early_steps(pace: Pace, rival: float, is_settled: bool) -> float:
+class Rival(NamedTuple):
+    """The best price without a trial, and the part of it that goes to loading the solver."""
+
+    seconds: float = math.inf
+    loading: float = 0.0
+
+    def wait(self, share: float = ALONE_SHARE) -> float:
+        return share * self.seconds + LOADING_SHARE * self.loading
+
+
+def early_steps(pace: Pace, rival: Rival, is_settled: bool) -> float:
     """The steps of a trial before any search, or 0. Unless `is_settled`, the price may yet fall."""
-    steps = pace.steps(EARLY_SHARE * rival + EARLY_SECONDS)
+    steps = pace.steps(rival.wait(EARLY_SHARE) + EARLY_SECONDS)
     if steps < FEW_STEPS or not trial_steps(pace, rival):
         return 0
-    return max(min(steps, EARLY_STEPS), pace.steps(ALONE_SHARE * rival) if is_settled else 0)
+    return max(min(steps, EARLY_STEPS), pace.steps(rival.wait()) if is_settled else 0)
 
 
-def trial_steps(pace: Pace, rival: float) -> float:
-    """The steps of a trial beside a solver that should take `rival` seconds, or 0.
+def trial_steps(pace: Pace, rival: Rival) -> float:
+    """The steps of a trial beside its rival, or 0.
 
-    It may take as long as that solver, or half as long where it would hold up its threads.
+    It may take as long as the rival, or half as long where it would hold up the rival's threads.
     """
-    steps = pace.steps(min(rival, (rival + UNTHREADED_SECONDS) / 2))
-    if steps < USUAL_STEPS or rival < RACE_SECONDS:
+    steps = pace.steps(min(rival.seconds, (rival.seconds + UNTHREADED_SECONDS) / 2))
+    if steps < USUAL_STEPS or rival.seconds < RACE_SECONDS:
         return 0
-    return max(min(steps, MOST_STEPS), pace.steps(EARLY_SHARE * rival))
-
-
-def head_start(rival: float, loading: float) -> float:
-    return ALONE_SHARE * rival + LOADING_SHARE * loading
+    return max(min(steps, MOST_STEPS), pace.steps(rival.wait(EARLY_SHARE)))
 
 
 def is_unthreaded(problem: Problem) -> bool:

@@ -15,7 +15,7 @@ _NOTHING = Shape((), 0, 0.0, 0.0)
 def trial_among(
     candidates: Sequence[Plan],
     rivals: Sequence[Plan],
-    allowance: Callable[[policy.Pace, float], float],
+    allowance: Callable[[policy.Pace, policy.Rival], float],
 ) -> Plan | None:
     """The quickest candidate with a pace, if the best price of the rivals allows it any steps."""
     others = [plan for plan in rivals if plan.fits and not plan.pace]
@@ -23,7 +23,7 @@ def trial_among(
     if not paced:
         return None
     pace, plan = min(paced, key=lambda pair: pair[0].seconds() * pair[1].handicap)
-    if not (steps := allowance(pace, ranked(others)[0].cost.seconds if others else math.inf)):
+    if not (steps := allowance(pace, as_rival(ranked(others)[0]) if others else policy.Rival())):
         return None
     cost = plan.cost._replace(seconds=pace.seconds())
     return replace(plan, cost=cost, steps=steps, aim=policy.TRIAL_AIM)
@@ -51,6 +51,6 @@ def sharpened(trial: Attempt) -> Plan | None:
     return replace(plan, aim=plan.aim / (policy.TRIAL_AIM * miss), start=raw)
 
 
-def head_start(rival: Plan) -> float:
-    """The seconds for which a plan leaves its trial to run alone."""
-    return policy.head_start(rival.cost.seconds, estimate(rival.backend, _NOTHING).seconds)
+def as_rival(plan: Plan) -> policy.Rival:
+    """What a solver would ask for an empty problem is the time that it takes to load."""
+    return policy.Rival(plan.cost.seconds, estimate(plan.backend, _NOTHING).seconds)

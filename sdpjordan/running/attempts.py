@@ -19,13 +19,14 @@ from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.threads import single_threaded
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Attempt, Plan
-from sdpjordan.planning.trials import head_start, sharpened
+from sdpjordan.planning.trials import as_rival, sharpened
 from sdpjordan.processes.calls import is_supervised
 from sdpjordan.running import handoff
 from sdpjordan.running.racing import has_second_core, race
 from sdpjordan.running.repair import repairs
 from sdpjordan.running.solvers import OUT_OF_TIME, run_apart, run_here
 from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.dualization import is_dual
 from sdpjordan.steps.face import Face
 from sdpjordan.steps.outliers import violated_outliers
 
@@ -67,7 +68,7 @@ class Runner:
         attempts = race(
             partial(helper._attempts, trial, seed, earlier),
             partial(self._attempts, plan, seed, earlier),
-            head_start(plan),
+            as_rival(plan).wait(),
         )
         self.timings["solve"] += time.perf_counter() - before - sum(self.timings.values())
         return attempts
@@ -132,13 +133,16 @@ class Runner:
         plan, options = failed.plan, self.options
         if violated := violated_outliers(chain, solution):
             failed = replace(failed, violated=violated)
-        if failed.verdict.flaw is not Flaw.GAP and not violated:
+        if (flaw := failed.verdict.flaw) is not Flaw.GAP and not violated:
             seconds = policy.REPAIR_SHARE * plan.cost.seconds + policy.REPAIR_SECONDS
-            for repaired in repairs(chain.problem, solution, Budget(seconds, self.deadline)):
+            budget, x_first = Budget(seconds, self.deadline), (flaw is Flaw.DUAL) == is_dual(chain)
+            for repaired in repairs(chain.problem, solution, budget, x_first):
                 if (verdict := self._judge(chain, repaired)).passed:
                     return replace(failed, verdict=verdict)
-        # A lift keeps both values, so it cannot be what opened a gap.
-        if not plan.chain.changes_problem or (failed.solver and failed.verdict.flaw is Flaw.GAP):
+                if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
+                    break
+        # A lift keeps both values, so it cannot be what opened a gap. A trial is owed no remedy.
+        if not plan.chain.changes_problem or plan.steps or (failed.solver and flaw is Flaw.GAP):
             return failed
         with self.stage("check"):
             reduced = check(chain.problem, solution, options.tolerance, options.gap_tolerance)

@@ -15,17 +15,21 @@ from sdpjordan.model.solution import Solution, complete
 from sdpjordan.subspaces.rowspace import RowSpace
 
 
-def repairs(problem: Problem, solution: Solution, budget: Budget) -> Iterator[Solution]:
-    """The solution with x, with s, and with both moved onto their equations."""
+def repairs(
+    problem: Problem, solution: Solution, budget: Budget, x_first: bool
+) -> Iterator[Solution]:
+    """The solution with one of x and s moved onto its equations, and then with both."""
     solution = complete(problem, solution)
     if solution.x is None or solution.y is None:
         yield from _mended_ray(problem, solution, budget)
         return
+    if not x_first:
+        yield replace(solution, s=None)
     with suppress(AbandonedError, TooLargeError):
         step = RowSpace(problem.A, budget).least_norm(problem.b - problem.A @ solution.x)[0]
         moved = replace(solution, x=solution.x + step)
-        yield from (moved, replace(moved, s=None))
-    yield replace(solution, s=None)
+        yield from [moved] * x_first
+        yield replace(moved, s=None)
 
 
 def _mended_ray(problem: Problem, ray: Solution, budget: Budget) -> Iterator[Solution]:

@@ -75,13 +75,12 @@ class RowSpace:
         if self._orthogonal:
             x = self._orthogonal.basis @ (self._orthogonal.inverse @ b)
             return self._widen(x), b - A @ x
-        x, last = np.zeros(A.shape[1]), np.inf
+        x, last = np.zeros(A.shape[1]), 0.0
         for _ in range(_MOST_REFINEMENTS):
             step = self._gram.solve(b - A @ x) @ A
             x += step
-            if (size := float(np.linalg.norm(step))) <= tolerances.CONVERGED * np.linalg.norm(x):
-                break
-            if size > 0.9 * last:
+            size = float(np.linalg.norm(step))
+            if _is_finished(size, last, float(np.linalg.norm(x))):
                 break
             last = size
         return self._widen(x), b - A @ x
@@ -98,15 +97,12 @@ class RowSpace:
             along = x @ self._orthogonal.basis
             return along @ self._orthogonal.inverse, self._orthogonal.basis @ along
         y, fitted = np.zeros(A.shape[0]), np.zeros(A.shape[1])
-        scale = last = float(np.linalg.norm(x))
-        for refinement in range(_MOST_REFINEMENTS):
+        scale, last = float(np.linalg.norm(x)), 0.0
+        for _ in range(_MOST_REFINEMENTS):
             step = self._gram.solve(A @ (x - fitted))
             change = step @ A
             y, fitted, size = y + step, fitted + change, float(np.linalg.norm(change))
-            # The steps shrink geometrically, so the next would be about size²/last.
-            if size * size <= tolerances.CONVERGED * scale * last or (
-                refinement and size > 0.9 * last
-            ):
+            if _is_finished(size, last, scale):
                 break
             last = size
         return y, fitted
@@ -115,3 +111,8 @@ class RowSpace:
         wide = np.zeros(self._width)
         wide[self._used] = x
         return wide
+
+
+def _is_finished(size: float, last: float, scale: float) -> bool:
+    """Refinements shrink geometrically until they stall, so the next would be about size²/last."""
+    return size * size <= tolerances.CONVERGED * scale * (last or scale) or 0 < 0.9 * last < size

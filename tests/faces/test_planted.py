@@ -24,7 +24,7 @@ def unit(order, *entries):
 @pytest.mark.parametrize("hidden", [{}, {"mixed": True}, {"rotated": True}], ids=str)
 @pytest.mark.parametrize(("levels", "copies"), [(1, 1), (2, 2), (3, 1), (4, 2)])
 def test_the_planted_value_is_recovered(levels, copies, hidden):
-    for seed in range(3):
+    for seed in range(10):
         problem, value = degenerate_problem(np.random.default_rng(seed), levels, copies, **hidden)
         result = sj.solve(problem)
         assert result.status == "optimal"
