@@ -78,7 +78,8 @@ def normalize(chain: Chain, fully: bool) -> Chain:
     """
 
     def divisor(size: Floats) -> Floats:
-        return np.where((size > 0) & (fully | (size < 1) | (size > tolerances.OUTLYING)), size, 1.0)
+        is_odd = (size < 1 / tolerances.ORDINARY) | (size > tolerances.OUTLYING)
+        return np.where((size > 0) & (fully | is_odd), size, 1.0)
 
     problem = chain.problem
     rows = divisor(row_norms_of(problem))

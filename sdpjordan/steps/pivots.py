@@ -7,7 +7,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Ints, Sparse, reduce_rows, row_indices, scale_rows
+from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_indices
 from sdpjordan.model.budget import DENSE_FLOP, Budget
 
 
@@ -24,10 +24,10 @@ def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: boo
 
     Unless `may_fill`, only pivots that leave no more nonzeros than there were are taken.
     """
-    magnitudes = np.abs(A.data)
-    balanced = scale_rows(A, 1 / np.maximum(reduce_rows(np.maximum, A, magnitudes), 1e-300))
-    by_column = balanced[:, free].T.tocsr()
-    column, row, size = row_indices(by_column), by_column.indices, np.abs(by_column.data)
+    tops = np.maximum(reduce_rows(np.maximum, A, np.abs(A.data)), 1e-300)
+    by_column = A[:, free].T.tocsr()
+    column, row = row_indices(by_column), by_column.indices.astype(np.intp)
+    size = np.abs(by_column.data) / tops[row]
     stable = size >= tolerances.PIVOT * reduce_rows(np.maximum, by_column, size)[column]
     in_row, in_column = np.diff(A.indptr)[row].astype(float), np.diff(by_column.indptr)[column]
     growth = (in_row - 1) * (in_column - 1) - (in_row + in_column - 1)
@@ -38,15 +38,30 @@ def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: boo
     # A pivot blocks the other free variables of its row. Random tie-breaking lets a chain be halved
     # in each round, not eaten from one end.
     blocked = np.bincount(row)[row[candidates]]
-    keys = growth[candidates] + 4 * np.log2(blocked) + rng.random(len(candidates))
-    ranked = candidates[np.argsort(keys)]
-    for owner in (column, row):
-        ranked = ranked[np.sort(np.unique(owner[ranked], return_index=True)[1])]
-    meetings = sp.coo_array(by_column[column[ranked]][:, row[ranked]])
-    losers = np.maximum(meetings.row, meetings.col)[meetings.row != meetings.col]
-    ranked = np.delete(ranked, losers)
-    rows, columns = row[ranked], free[column[ranked]]
-    return Pivots(rows, columns, sp.diags_array(1 / A[rows, columns], format="csr"))
+    keys = np.full(len(row), np.inf)
+    keys[candidates] = growth[candidates] + 4 * np.log2(blocked) + rng.random(len(candidates))
+    chosen = _least_of_each(_least_of_each(candidates, column, keys), row, keys)
+    # Where the row of one pivot meets the column of another, the worse of the two gives way.
+    of_row, of_column = np.full(A.shape[0], -1), np.full(len(free), -1)
+    of_row[row[chosen]] = of_column[column[chosen]] = chosen
+    first, second = of_row[row], of_column[column]
+    meet = (first >= 0) & (second >= 0) & (first != second)
+    first, second = first[meet], second[meet]
+    keys[np.where(keys[first] > keys[second], first, second)] = np.inf
+    chosen = chosen[keys[chosen] < np.inf]
+    index = np.arange(len(chosen) + 1)
+    inverse = sp.csr_array((1 / by_column.data[chosen], index[:-1], index), (len(chosen),) * 2)
+    return Pivots(row[chosen], free[column[chosen]], inverse)
+
+
+def _least_of_each(entries: Ints, owner: Ints, keys: Floats) -> Ints:
+    """Of the entries with one owner, the one with the least key."""
+    owners, keys = owner[entries], keys[entries]
+    least, winner = np.full(owners.max() + 1, np.inf), np.full(owners.max() + 1, -1)
+    np.minimum.at(least, owners, keys)
+    is_least = keys == least[owners]
+    winner[owners[is_least]] = entries[is_least]
+    return winner[winner >= 0]
 
 
 def dense_pivots(A: Sparse, free: Ints, budget: Budget) -> Pivots:
