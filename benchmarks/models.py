@@ -142,6 +142,37 @@ def loaded_dice(dice: int = 4) -> cp.Problem:
     return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), [cp.sum(p) == 1, totals @ p == 4 * dice])
 
 
+def huber_regression(points: int = 500, features: int = 120) -> cp.Problem:
+    data, w = _normal(points, features), cp.Variable(features)
+    return cp.Problem(cp.Minimize(cp.sum(cp.huber(data @ w - _normal(points) ** 3))))
+
+
+def box_constrained_quadratic(order: int = 40) -> cp.Problem:
+    Y = cp.Variable((order + 1, order + 1), PSD=True)
+    rules = [Y[0, 0] == 1, Y >= 0, cp.diag(Y) <= Y[0]]
+    return cp.Problem(cp.Minimize(cp.sum(cp.multiply(_normal(*Y.shape), Y))), rules)
+
+
+def riccati_inequality(states: int = 20, inputs: int = 3) -> cp.Problem:
+    A, B = _normal(states, states), _normal(states, inputs)
+    P = cp.Variable((states, states), PSD=True)
+    block = cp.bmat([[A.T @ P + P @ A + np.eye(states), P @ B], [B.T @ P, np.eye(inputs)]])
+    return cp.Problem(cp.Maximize(cp.trace(P)), [block >> 0])
+
+
+def graph_partition(order: int = 14, parts: int = 2) -> cp.Problem:
+    """Lifted, with equal parts. No point is strictly feasible."""
+    Y, eye = cp.Variable((order * parts, order * parts), PSD=True), np.eye(parts)
+
+    def weighed(vertices: np.ndarray, sides: np.ndarray) -> cp.Expression:
+        return cp.sum(cp.multiply(np.kron(vertices, sides), Y))
+
+    rules = [Y >= 0, weighed(np.eye(order), 1 - eye) == 0, cp.sum(Y) == order**2]
+    rules += [weighed(np.diag(vertex), eye) == 1 for vertex in np.eye(order)]
+    rules += [weighed(np.ones((order, order)), np.diag(e)) == (order / parts) ** 2 for e in eye]
+    return cp.Problem(cp.Minimize(weighed(np.abs(_normal(order, order)), 1 - eye)), rules)
+
+
 EVERYDAY: dict[str, Callable[[], cp.Problem]] = {
     model.__name__: model
     for model in (
@@ -149,6 +180,7 @@ EVERYDAY: dict[str, Callable[[], cp.Problem]] = {
         *(image_denoising, chebyshev_fit, facility_location, enclosing_ellipsoid, common_lyapunov),
         *(sparse_component, robust_components, phase_retrieval, synchronization),
         *(random_graph_theta, code_bound, ring_eigenvalue, bell_violation, loaded_dice),
+        *(huber_regression, box_constrained_quadratic, riccati_inequality, graph_partition),
     )
 }
 LARGE: dict[str, Callable[[], cp.Problem]] = {

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.alignment import SpinCopies
@@ -33,7 +32,7 @@ class Assembly:
         self.cones: list[Cone] = []
         self.starts = np.full(len(degrees), -1)
         self.dimension = 0
-        self._to_own_cones = [sp.csr_array((0, 0))]
+        self._to_own_cones: Triplets = []
         ideals = np.flatnonzero(~linkage.null)
         for members in group_by(linkage.rank[ideals], degrees[ideals]):
             self._place(ideals[members])
@@ -45,9 +44,12 @@ class Assembly:
         self.starts[ideals] = self.dimension + cone.dimension * np.arange(len(ideals))
         self.dimension += cone.dimension * len(ideals)
         self.cones += [Nonnegative(len(ideals))] if cone.size == 1 else [cone] * len(ideals)
-        spin = isinstance(cone, SecondOrder)
-        change = rank_two_matrix(cone.size).T if spin else sp.eye_array(cone.dimension)
-        self._to_own_cones.append(sp.kron(sp.eye_array(len(ideals)), change, format="csr"))
+        first, index = self.starts[ideals, None], np.arange(cone.dimension)
+        if isinstance(cone, SecondOrder):
+            change = rank_two_matrix(cone.size).tocoo()
+            self._to_own_cones.append((first + change.col, first + change.row, change.data))
+        else:
+            self._to_own_cones.append((first + index, first + index, 1.0))
 
     def finish(self, matrices: list[Copies], spins: list[SpinCopies]) -> Isomorphism:
         layout = self.frame.layout
@@ -62,7 +64,7 @@ class Assembly:
             self._add_matrices(batch, [c for c in matrices if c.batch == batch], appearances == 1)
         direct = assemble(self._direct, (layout.dimension, self.dimension))
         direct.eliminate_zeros()
-        change = sp.block_diag(self._to_own_cones, format="csr")
+        change = assemble(self._to_own_cones, (self.dimension, self.dimension))
         return Isomorphism((), direct, tuple(self._rotations)).in_coordinates(self.cones, change)
 
     def _add_rank_one_parts(self) -> None:

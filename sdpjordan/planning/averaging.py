@@ -31,7 +31,7 @@ def averaged_certificates(
     problem: Problem, search: Search, rng: np.random.Generator, budget: Budget
 ) -> Iterator[Floats | None]:
     """What a search finds in that subspace, as multipliers of the problem's own rows."""
-    if len(layout_of(problem).free) or _has_central_point(problem):
+    if len(layout_of(problem).free):
         return
     finder = Finder(bare := _without_objective(problem), rng, budget)
     if finder.partition("signed").dimension > policy.MUCH_STRUCTURE * len(problem.c):
@@ -43,14 +43,14 @@ def averaged_certificates(
             yield small.steps[0].lift_exposing(ray).y
 
 
-def _without_objective(problem: Problem) -> Problem:
-    return derive(problem, c=np.zeros(len(problem.c)))
-
-
-def _has_central_point(problem: Problem) -> bool:
+def has_central_point(problem: Problem) -> bool:
     """Whether a positive multiple of the identity is feasible, as in max-cut and theta problems."""
     identity = np.zeros(len(problem.c))
     identity[layout_of(problem).diagonal] = 1.0
     image, b = problem.A @ identity, problem.b
     miss = largest(image * (b @ b) - b * (image @ b))
     return bool(image @ b > 0 and miss <= tolerances.EQUAL * largest(image) * (b @ b))
+
+
+def _without_objective(problem: Problem) -> Problem:
+    return derive(problem, c=np.zeros(len(problem.c)))

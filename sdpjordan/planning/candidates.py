@@ -11,6 +11,7 @@ from sdpjordan.backends.protocol import Backend
 from sdpjordan.checking.units import joint_units
 from sdpjordan.model.budget import Budget
 from sdpjordan.planning import policy
+from sdpjordan.planning.averaging import has_central_point
 from sdpjordan.planning.facial import FacialReducer
 from sdpjordan.planning.named import reformulations
 from sdpjordan.planning.plans import Plan, price, ranked
@@ -20,6 +21,7 @@ from sdpjordan.planning.search import Search
 from sdpjordan.planning.sides import choose_sides
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.decision import is_decided
+from sdpjordan.steps.dualization import is_dual
 from sdpjordan.steps.equilibration import equilibrate
 from sdpjordan.steps.restriction import Restriction
 
@@ -80,16 +82,20 @@ class Candidates:
             if self.request.facial:
                 start = self._reducer(math.inf, exact=True).reduce(base, both_sides=True)
             else:
-                worth = min(plans[0].worth, self._ceiling)
-                averaging = (base is start) * policy.AVERAGING_SHARE * worth
-                reducer = self._reducer(policy.FACE_SHARE * worth, False, averaging)
-                start = reducer.reduce(base, both_sides=False)
+                start = self._on_cheap_face(base, base is start, min(plans[0].worth, self._ceiling))
             if start is base:
                 break
             plans = self._on_subspaces(start)
             if _base(plans[0], start) is start:
                 break
         return plans
+
+    def _on_cheap_face(self, base: Chain, is_unreduced: bool, worth: float) -> Chain:
+        sides = self.sides(base).chains if is_unreduced else ()
+        if any(not is_dual(side) and has_central_point(side.problem) for side in sides):
+            return base
+        averaging = is_unreduced * policy.AVERAGING_SHARE * worth
+        return self._reducer(policy.FACE_SHARE * worth, False, averaging).reduce(base, False)
 
     def on_smaller_faces(self, failed: Plan, start: Chain, seconds: float) -> Iterator[list[Plan]]:
         """The plans that the strongest searches lead to: on the caller's side, then on both."""

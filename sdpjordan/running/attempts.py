@@ -58,7 +58,7 @@ class Runner:
         if not (trial := plan.trial):
             return self._attempts(plan, seed, earlier)
         plan = replace(plan, trial=None)
-        may_race = has_second_core() and not self.options.verbose
+        may_race = has_second_core() and not (self.options.verbose or plan.pace)
         if not (may_race and memory.fits(plan.cost.bytes + trial.cost.bytes)):
             first = self._attempts(trial, seed, earlier)
             return first if first[-1].verdict.passed else first + self.run(plan, seed, earlier)
