@@ -1,6 +1,5 @@
 """Trials of a first-order method, whose number of steps can only be found out by running it."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -30,17 +29,14 @@ def trial_among(
 
 
 def resumed(trial: Plan | None, earlier: Sequence[Attempt]) -> Plan | None:
-    """A trial less what has been done of it already, or None if that leaves no hope."""
-    last = next((old for old in reversed(earlier) if trial and old.plan.chain is trial.chain), None)
-    if not (trial and trial.steps and last and last.raw):
+    """What is left of a trial. Nothing is, if an earlier one ended before its steps were up."""
+    same = [old for old in earlier if trial and old.plan.chain is trial.chain]
+    if not (trial and trial.steps and same and (raw := same[-1].raw)):
         return trial
-    steps = trial.steps - (last.raw.iterations or 0)
-    is_open = last.raw.iterations == math.floor(last.plan.steps or 0)
-    return (
-        replace(trial, steps=steps, start=last.raw)
-        if is_open and steps >= policy.FEW_STEPS
-        else None
-    )
+    taken, allowed = raw.iterations or 0, same[-1].plan.steps or 0
+    if taken + 1 <= allowed or trial.steps - taken < policy.FEW_STEPS:
+        return None
+    return replace(trial, steps=trial.steps - taken, start=raw)
 
 
 def sharpened(trial: Attempt) -> Plan | None:

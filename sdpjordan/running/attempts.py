@@ -62,7 +62,7 @@ class Runner:
         if not (may_race and memory.fits(plan.cost.bytes + trial.cost.bytes)):
             first = self._attempts(trial, seed, earlier)
             return first if first[-1].verdict.passed else first + self.run(plan, seed, earlier)
-        # The trial's stages overlap the rival's, so only the wait for it is counted.
+        # The stages of the two overlap. Those of the last attempt count, and any wait as solving.
         helper, before = copy(self), time.perf_counter() - sum(self.timings.values())
         helper.timings = dict(self.timings)
         attempts = race(
@@ -70,6 +70,8 @@ class Runner:
             partial(self._attempts, plan, seed, earlier),
             as_rival(plan).wait(),
         )
+        if attempts[-1].plan.steps:
+            self.timings = helper.timings
         self.timings["solve"] += time.perf_counter() - before - sum(self.timings.values())
         return attempts
 
@@ -114,10 +116,9 @@ class Runner:
             options = replace(options, tolerance=tolerance, gap_tolerance=gap)
         if plan.start and _fits(plan.start, chain.problem):
             options = replace(options, start=plan.start)
-        if plan.steps and plan.steps < (
-            math.inf if options.max_iterations is None else options.max_iterations
-        ):
-            options = replace(options, max_iterations=int(plan.steps))
+        if plan.steps and plan.steps < math.inf:
+            limits = int(plan.steps), options.max_iterations
+            options = replace(options, max_iterations=min(n for n in limits if n is not None))
         free = memory.available() if plan.cost.bytes > memory.SMALL else math.inf
         if policy.needs_supervision(plan.cost, self.limit, free) and self._may_supervise:
             grace = policy.grace(min(self.limit, plan.patience))

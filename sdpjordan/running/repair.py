@@ -28,7 +28,8 @@ def repairs(
     with suppress(AbandonedError, TooLargeError):
         step = RowSpace(problem.A, budget).least_norm(problem.b - problem.A @ solution.x)[0]
         moved = replace(solution, x=solution.x + step)
-        yield from [moved] * x_first
+        if x_first:
+            yield moved
         yield replace(moved, s=None)
 
 
