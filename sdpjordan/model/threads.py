@@ -30,7 +30,7 @@ def single_threaded(spare: str | None = None) -> Iterator[None]:
         for pool in pools:
             if not _holders[pool]:
                 _usual[pool] = pool.get_num_threads()
-                pool.set_num_threads(1)
+            _limit(pool, 1)
         _holders.update(pools)
     try:
         yield
@@ -39,7 +39,14 @@ def single_threaded(spare: str | None = None) -> Iterator[None]:
             _holders.subtract(pools)
             for pool in pools:
                 if not _holders[pool]:
-                    pool.set_num_threads(_usual[pool])
+                    _limit(pool, _usual[pool])
+
+
+def _limit(pool: LibController, threads: int) -> None:
+    """From 3.8 on, threadpoolctl ignores all other threads until the one that set a limit yields."""
+    pool.set_num_threads(threads)
+    if give_way := getattr(pool, "clear_controlling_thread", None):
+        give_way()
 
 
 @cache

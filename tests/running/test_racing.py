@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -126,3 +127,16 @@ def test_limits_on_threads_may_overlap_in_any_order():
         assert threadpool_info() == before
         with sj.single_threaded(spare="numpy"):
             assert threads() == {2}
+
+
+def test_any_thread_may_limit_the_pools_after_another_has():
+    def inside():
+        with sj.single_threaded():
+            return {
+                pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]
+            }
+
+    with threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as other:
+        before = threadpool_info()
+        assert [inside(), other.submit(inside).result(), inside()] == [{1}] * 3
+        assert threadpool_info() == before
