@@ -46,6 +46,17 @@ def joint_units(problem: Problem, exact: bool = False, steps: float = math.inf) 
 
 
 @per_matrix
+def peaks_near_one(problem: Problem) -> bool:
+    """Whether the largest entry of each row, and at each diagonal coordinate, is near 1."""
+    A, sizes = problem.A, np.abs(problem.A.data)
+    at_end = np.zeros(A.shape[1])
+    for ends in layout_of(problem).ends:
+        np.maximum.at(at_end, ends[A.indices], sizes)
+    peaks = np.append(reduce_rows(np.maximum, A, sizes), at_end)
+    return bool(np.abs(_logs(peaks[peaks > 0])).max(initial=0) <= math.log(tolerances.ORDINARY))
+
+
+@per_matrix
 def _is_ordinary(problem: Problem) -> bool:
     """Whether the geometric mean of each row and each column is near 1."""
     A, limit = problem.A, math.log(tolerances.ORDINARY)

@@ -43,7 +43,7 @@ def single_threaded(spare: str | None = None) -> Iterator[None]:
 
 
 def _limit(pool: LibController, threads: int) -> None:
-    """From 3.8 on, threadpoolctl ignores all other threads until the one that set a limit yields."""
+    """threadpoolctl 3.8 ignores all other threads until the one that set a limit gives way."""
     pool.set_num_threads(threads)
     if give_way := getattr(pool, "clear_controlling_thread", None):
         give_way()

@@ -72,7 +72,7 @@ class FacialReducer:
         if not (has_time or self._is_symmetric or may_have_semidefinite_rows(side.problem)):
             return chain
         units = units_of(side.problem)
-        side = equilibrate(side, units) if policy.is_badly_scaled(units) else side
+        side = equilibrate(side, units) if policy.is_badly_scaled(side.problem, units) else side
         with suppress(AbandonedError, TooLargeError):
             side = eliminate(side, self.rng, self.always, may_fill=False)
             while not is_decided(side) and (smaller := self._step(side)):

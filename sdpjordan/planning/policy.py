@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from sdpjordan.backends.cost import Estimate
-from sdpjordan.checking.units import Units
+from sdpjordan.checking.units import Units, peaks_near_one
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.problem import Problem
 
@@ -179,8 +179,9 @@ def build_share(left: float) -> float:
     return min(BUILD_SHARE, 4 * (1 - left) ** 4)
 
 
-def is_badly_scaled(units: Units) -> bool:
-    return _is_wide(units.columns)
+def is_badly_scaled(problem: Problem, units: Units) -> bool:
+    """Units that only minor entries make wide do not count. They double the steps on truss5."""
+    return _is_wide(units.columns) and not peaks_near_one(problem)
 
 
 def is_well_scaled_on_both_sides(units: Units) -> bool:

@@ -39,7 +39,7 @@ def prepare(original: Problem, plan: Plan, seed: int, deadline: float) -> Chain:
     cuts = [step for step in chain.steps if isinstance(step, Restriction | Face)]
     independent = bool(cuts) and isinstance(cuts[-1], Restriction)
     units = joint_units(chain.problem) if plan.other_units else _units(original, chain)
-    rescaled = plan.other_units or policy.is_badly_scaled(units)
+    rescaled = plan.other_units or policy.is_badly_scaled(chain.problem, units)
     chain = equilibrate(chain, units) if rescaled else chain
     if Free not in backend.cones and len(layout_of(chain.problem).free):
         with suppress(AbandonedError, TooLargeError):

@@ -114,10 +114,11 @@ def test_ctrl_c_ends_a_race():
             child.kill()
 
 
-def test_limits_on_threads_may_overlap_in_any_order():
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
+def threads():
+    return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
 
+
+def test_limits_on_threads_may_overlap_in_any_order():
     first, second = sj.single_threaded(), sj.single_threaded()
     with threadpool_limits(2, "blas"):
         before = threadpool_info()
@@ -132,9 +133,7 @@ def test_limits_on_threads_may_overlap_in_any_order():
 def test_any_thread_may_limit_the_pools_after_another_has():
     def inside():
         with sj.single_threaded():
-            return {
-                pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]
-            }
+            return threads()
 
     with threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as other:
         before = threadpool_info()
