@@ -64,7 +64,7 @@ class Runner:
             return first if first[-1].verdict.passed else first + self.run(plan, seed, earlier)
         # The stages of the two overlap. Those of the last attempt count, and any wait as solving.
         helper, before = copy(self), time.perf_counter() - sum(self.timings.values())
-        helper.timings = dict(self.timings)
+        helper.timings, helper._is_unthreaded = dict(self.timings), True
         attempts = race(
             partial(helper._attempts, trial, seed, earlier),
             partial(self._attempts, plan, seed, earlier),
