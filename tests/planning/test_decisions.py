@@ -8,6 +8,7 @@ import pytest
 
 import sdpjordan as sj
 from sdpjordan.checking.judge import Flaw, Verdict
+from sdpjordan.checking.units import units_of
 from sdpjordan.planning import policy
 from sdpjordan.planning.planner import Planner
 from sdpjordan.planning.plans import Attempt, nearest
@@ -140,3 +141,13 @@ def test_only_the_callers_limit_is_reported_as_one():
     attempts = [stopped, Attempt(plan, failure(Flaw.GAP, 30), "other")]
     assert nearest(attempts, is_late=False).verdict.solution.status == "inaccurate"
     assert nearest(attempts, is_late=True).verdict.solution.status == "limit_reached"
+
+
+def test_only_major_entries_call_for_other_units():
+    # Each row ties a variable to a thousandth of the next, so the canonical units grow steadily.
+    A = np.eye(9) + np.eye(9, k=1) / 1000
+    minor = sj.Problem(np.ones(9), A, np.ones(9), [sj.Nonnegative(9)])
+    assert not policy.is_well_scaled_on_both_sides(units_of(minor))
+    assert not policy.is_badly_scaled(minor, units_of(minor))
+    major = sj.Problem(np.ones(9), A * 10.0 ** np.arange(9), np.ones(9), [sj.Nonnegative(9)])
+    assert policy.is_badly_scaled(major, units_of(major))
