@@ -187,6 +187,10 @@ def _settings(options: sj.Options, decompose: bool, is_small: bool) -> Any:
     settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
     settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
     settings.chordal_decomposition_enable = decompose
+    if decompose:
+        # Refining each step beyond what the tolerances need adds a sixth to a split block's time.
+        settings.iterative_refinement_reltol = settings.tol_infeas_rel
+        settings.iterative_refinement_abstol = settings.tol_infeas_rel
     if is_small:
         settings.max_threads = 1
     if options.time_limit is not None:
