@@ -23,7 +23,8 @@ from sdpjordan.formats.matlab.values import (
     or_zero,
 )
 from sdpjordan.formats.refusals import Warn
-from sdpjordan.model.arrays import starts_of
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Ints, Sparse, starts_of
 from sdpjordan.model.cones import PSD, Cone, Free, Nonnegative, SecondOrder
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
@@ -41,7 +42,8 @@ def read_sdpt3(variables: Variables, warn: Warn) -> Problem:
     if name not in variables:
         raise InputError("it has no variable At; an SDPT3 file holds blk, At, C and b.")
     At = _by_block(variables[name], name, len(groups))
-    parts = [_equations(At[p], f"{name}{{{p + 1}}}", cones) for p, cones in enumerate(groups)]
+    tables = [BlockTable.of(group) for group in groups]
+    parts = [_equations(At[p], f"{name}{{{p + 1}}}", table, warn) for p, table in enumerate(tables)]
     m = max(part.shape[0] for part in parts)
     require_size(0, m, name)
     for p, part in enumerate(parts):
@@ -51,11 +53,10 @@ def read_sdpt3(variables: Variables, warn: Warn) -> Problem:
     b = as_row(*or_zero(variables, warn, "b"), m, f"{name} has {m} equations")
     cost, label = or_zero(variables, warn, "C", "c")
     C = _by_block(cost, label, len(groups))
-    c = [_element(C[p, 0], f"{label}{{{p + 1}}}", cones) for p, cones in enumerate(groups)]
-    if any(part.data.imag.any() for part in (*parts, *c, b)):
-        raise InputError("its SDPT3 data are complex; save them in SeDuMi's form, with K.scomplex.")
+    c = [_cost(C[p, 0], f"{label}{{{p + 1}}}", table) for p, table in enumerate(tables)]
+    _require_real(b.data, *(part.data for part in parts))
     cones = [cone for group in groups for cone in group]
-    return Problem(sp.hstack(c).real, sp.hstack(parts).real, b.real, cones)
+    return Problem(sp.hstack(c), sp.hstack(parts).real, b.real, cones)
 
 
 def _refuse_extensions(variables: Variables) -> None:
@@ -102,9 +103,9 @@ def _by_block(value: Any, name: str, count: int) -> Any:
     raise InputError(f"{name} must be a cell array with a row for each of the {count} in blk.")
 
 
-def _equations(cells: Any, name: str, cones: list[Cone]) -> sp.coo_array:
+def _equations(cells: Any, name: str, blocks: BlockTable, warn: Warn) -> sp.coo_array:
     """A block's part of A, from one matrix of svecs or from a cell for each equation."""
-    dimension = sum(cone.dimension for cone in cones)
+    dimension = blocks.dimension
     if len(cells) == 1:
         matrix = as_matrix(cells[0], name)
         if matrix.shape[0] == dimension:
@@ -113,30 +114,75 @@ def _equations(cells: Any, name: str, cones: list[Cone]) -> sp.coo_array:
             return matrix
         if matrix.shape == (0, 0):
             return sp.coo_array((0, dimension))
-        if matrix.shape != (sum(cone.size for cone in cones),) * 2:
+        if matrix.shape != (blocks.sizes.sum(),) * 2:
             rows, columns = matrix.shape
             raise InputError(f"{name} is {rows} × {columns}, but blk describes {dimension} rows.")
-    rows = [_element(cell, f"{name[:-1]},{k}}}", cones) for k, cell in enumerate(cells, start=1)]
-    return sp.vstack(rows, format="coo")
+    names = [f"{name[:-1]},{k}}}" for k in range(1, len(cells) + 1)]
+    upper, lower = _triangles(cells, names, blocks)
+    # SDPT3's svec reads the upper triangle alone, so the lower one may be left at zero.
+    if entry := _asymmetry(upper.multiply(lower != 0), lower, names, blocks):
+        warn(f"{entry} differs from its mirror image; as in SDPT3, only the upper triangle counts.")
+    return upper.tocoo()
 
 
-def _element(value: Any, name: str, cones: list[Cone]) -> sp.coo_array:
-    """A vector, or the svec of a block-diagonal matrix, as one row."""
-    blocks = BlockTable.of(cones)
+def _cost(value: Any, name: str, blocks: BlockTable) -> sp.coo_array:
+    """SDPT3 takes C as a whole matrix, and refuses one that is not symmetric."""
+    upper, lower = _triangles([value], [name], blocks)
+    if entry := _asymmetry(upper, lower, [name], blocks):
+        raise InputError(
+            f"{entry} differs from its mirror image; as in SDPT3, C must be symmetric."
+        )
+    return upper.tocoo()
+
+
+def _triangles(cells: Any, names: list[str], blocks: BlockTable) -> tuple[Sparse, Sparse]:
+    """The svecs of each cell's upper triangle and of its lower one. A vector is its own two."""
+    parts = [_entries(cell, name, blocks) for cell, name in zip(cells, names, strict=True)]
+    matrix = np.repeat(np.arange(len(parts)), [len(values) for *_, values in parts])
+    row, column, values = map(np.concatenate, zip(*parts, strict=True))
+    _require_real(values)
+    corners = starts_of(blocks.sizes)
+    block, other = np.searchsorted(corners, [row, column], side="right") - 1
+    if (outside := block != other).any():
+        k = outside.argmax()
+        place = f"{names[matrix[k]]}({row[k] + 1}, {column[k] + 1})"
+        raise InputError(f"{place} lies outside the diagonal blocks that blk gives it.")
+    coordinates = blocks.coordinates(block, row - corners[block], column - corners[block])
+    values, shape = scaled(values.real, row, column), (len(parts), blocks.dimension)
+    upper, lower = (
+        sp.csr_array((values[side], (matrix[side], coordinates[side])), shape=shape)
+        for side in (row <= column, row >= column)
+    )
+    return upper, lower
+
+
+def _entries(value: Any, name: str, blocks: BlockTable) -> tuple[Ints, Ints, Any]:
+    """The rows, columns and values of a block-diagonal matrix, or of a vector as a diagonal one."""
     order = int(blocks.sizes.sum())
     if not blocks.degrees.any() or _is_empty(value):
-        return as_row(value, name, blocks.dimension, f"blk describes {order}")
+        vector = as_row(value, name, order, f"blk describes {order}")
+        return vector.col, vector.col, vector.data
     matrix = as_matrix(value, name)
     if matrix.shape != (order, order):
         rows, columns = matrix.shape
         raise InputError(f"{name} is {rows} × {columns}, but blk gives it the order {order}.")
     matrix.eliminate_zeros()
-    corners = starts_of(blocks.sizes)
-    block, other = np.searchsorted(corners, matrix.coords, side="right") - 1
-    if (outside := block != other).any():
-        i, j = (index[outside.argmax()] + 1 for index in matrix.coords)
-        raise InputError(f"{name}({i}, {j}) lies outside the diagonal blocks that blk gives it.")
-    row, column = matrix.coords - corners[block]
-    coordinates = blocks.coordinates(block, row, column)
-    values = scaled(matrix.data, row, column, np.sqrt(0.5))
-    return sp.coo_array((values, (np.zeros_like(row), coordinates)), shape=(1, blocks.dimension))
+    return matrix.row, matrix.col, matrix.data
+
+
+def _asymmetry(upper: Sparse, lower: Sparse, names: list[str], blocks: BlockTable) -> str | None:
+    """An entry in which the triangles differ by more than rounding, if there is one."""
+    if not (skew := sp.csr_array(upper - lower)).nnz:
+        return None
+    noise = tolerances.EQUAL * abs(lower).max(axis=1).toarray().ravel()
+    entries = blocks.entries(skew)
+    if not (differs := abs(skew.data) > noise[entries.matrix]).any():
+        return None
+    k = differs.argmax()
+    first = starts_of(blocks.sizes)[entries.block[k]] + 1
+    return f"{names[entries.matrix[k]]}({first + entries.column[k]}, {first + entries.row[k]})"
+
+
+def _require_real(*arrays: Any) -> None:
+    if any(values.imag.any() for values in arrays):
+        raise InputError("its SDPT3 data are complex; save them in SeDuMi's form, with K.scomplex.")

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -71,3 +73,29 @@ def test_free_and_second_order_blocks(tmp_path):
 )
 def test_a_fault_is_named_with_its_cell(tmp_path, changes, message):
     assert_refused(tmp_path, level5(SDPT3 | changes), message)
+
+
+@pytest.mark.parametrize("storage", [np.array, sp.csc_array])
+@pytest.mark.parametrize("sizes", [[3], [2, 3]])
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("lower", ["zero", "mirrored", "rounded", "other", "alone"])
+def test_a_constraint_is_read_from_its_upper_triangle(tmp_path, storage, sizes, count, lower):
+    rng = np.random.default_rng(0)
+    matrices, rows = [], []
+    for _ in range(count):
+        blocks = [rng.normal(size=(n, n)) for n in sizes]
+        blocks = [np.tril(M) if lower == "alone" else M for M in blocks]
+        rows.append(np.concatenate([sj.svec(np.triu(M) + np.triu(M, 1).T) for M in blocks]))
+        M = sp.block_diag(blocks).toarray()
+        factor = {"zero": 0, "mirrored": 1, "rounded": 1 + 1e-15}.get(lower)
+        matrices.append(storage(M if factor is None else np.triu(M) + factor * np.triu(M, 1).T))
+    data = {"blk": cells(["s", sizes]), "At": cells(matrices), "C": [], "b": np.ones(count)}
+    doubt = pytest.warns(UserWarning, match=r"At\{1,1\}\(2, 1\) differs.*upper triangle")
+    with doubt if lower in ("other", "alone") else nullcontext():
+        np.testing.assert_allclose(read_text(tmp_path, level5(data)).A.toarray(), rows)
+
+
+@pytest.mark.parametrize("triangle", [sp.triu, sp.tril, lambda C: C + sp.triu(C, 1)])
+def test_a_cost_must_be_symmetric(tmp_path, triangle):
+    C = cells([sp.csc_array(triangle(sp.csc_array(COST)))], [[3, 5]])
+    assert_refused(tmp_path, level5(SDPT3 | {"C": C}), r"C\{1\}\(3, 2\) differs.*symmetric")
