@@ -31,8 +31,21 @@ _HEADING = re.compile(
     rb"|(?<=\n)CSECTION(?= .*[A-Z] *$))" % _KEYWORDS,
     re.IGNORECASE | re.MULTILINE,
 )
-_COMMENT = re.compile(rb"\n(?:\*| ++\*(?!\S)).*")
-_TRAILING_COMMENT = re.compile(rb" \$(?!\S).*")
+_COMMENT = re.compile(rb"\n\*.*")
+# People indent comments, but a lone * or $ is also a name. So where a line may start with a name,
+# it is a comment only if it has no value in the place where data have one.
+_INDENTED_COMMENT = re.compile(rb"\n ++[*$](?!\S).*")
+_VALUE = rb"[+-]?(?:\.?\d\S*+|(?i:inf(?:inity)?|nan))(?!\S)"
+_PAIR = rb"(?: ++\S++ ++%b)" % _VALUE
+_DATA_SHAPES = (
+    rb" ++\S%b++(?: ++\S++){0,2} *+$" % _PAIR,  # The last pair may be faulty.
+    rb" ++\S ++%b%b? *+$" % (_VALUE, _PAIR),  # A row, in a set without a name.
+    rb" ++\S ++(?i:'MARKER')",
+    rb"(?: {4}\S.{17}| {14}\S.{7}) {2,13}%b" % _VALUE,  # Fixed fields, whose names may hold spaces.
+)
+_DATA = re.compile(rb"\n(?:%b)" % b"|".join(_DATA_SHAPES))
+_NAMES_FIRST = {"COLUMNS", "RHS", "RANGES", *_QUADRATIC, *_CONTENTS}
+_TRAILING_COMMENT = re.compile(rb"(?<=\S) ++\$(?!\S).*")
 _NAME = re.compile(rb"(?im)^(?:NAME\b| +NAME +\S).*")
 _SENSE = re.compile(rb"(MIN|MAX)(?:IMI[SZ]E|IMUM)?", re.IGNORECASE)
 _STRAY_SENSE = re.compile(rb"(?im)^ *+(?:OBJ_?SEN.*|%b *)$" % _SENSE.pattern)
@@ -53,8 +66,8 @@ class Sections(NamedTuple):
     @classmethod
     def of(cls, text: bytes) -> Self:
         text = text.translate(_TO_SPACES)
-        bare = _TRAILING_COMMENT.sub(b"", _COMMENT.sub(b"\n", b"\n" + text))
-        title, bodies = _split(bare)
+        bare = _COMMENT.sub(b"\n", b"\n" + text)
+        title, bodies = _split(_TRAILING_COMMENT.sub(b"", bare) if b" $" in bare else bare)
         if stray := _STRAY_SENSE.search(title):
             number = title.count(b"\n", 0, stray.start())
             raise InputError(f"line {number} reads {quoted(stray[0])}; write OBJSENSE MAX or MIN.")
@@ -103,6 +116,7 @@ def _split(text: bytes) -> tuple[bytes, dict[str, Passage]]:
     parts: dict[str, list[Passage]] = defaultdict(list)
     for word, body in zip(pieces[::2], pieces[1::2], strict=True):
         heading = keyword = word.upper().decode()
+        body = _without_indented_comments(keyword, body)
         number, (rest, end, lines) = number + 1, body.partition(b"\n")
         if keyword in _CONTENTS and lines.strip():
             raise InputError(
@@ -121,6 +135,13 @@ def _split(text: bytes) -> tuple[bytes, dict[str, Passage]]:
     if "ROWS" not in parts:
         raise InputError("it has no line ROWS, which MPS requires.")
     return title, {heading: _joined(passages) for heading, passages in parts.items()}
+
+
+def _without_indented_comments(keyword: str, body: bytes) -> bytes:
+    if keyword in _NAMES_FIRST:
+        return _INDENTED_COMMENT.sub(lambda line: line[0] if _DATA.match(line[0]) else b"\n", body)
+    bare = _INDENTED_COMMENT.sub(b"\n", body)
+    return body if keyword == "OBJNAME" and not bare.strip() else bare
 
 
 def _keyword(heading: str) -> str:

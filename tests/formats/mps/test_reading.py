@@ -2,7 +2,15 @@ import re
 
 import pytest
 
-from tests.formats.samples import FIXED_MPS, MPS, assert_refused, assert_same, optimum, read_text
+from tests.formats.samples import (
+    FIXED_MPS,
+    MPS,
+    QPS,
+    assert_refused,
+    assert_same,
+    optimum,
+    read_text,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,6 +50,9 @@ SPELLINGS = {
     "a set named like a row": changed(" RHS ", " SUM "),
     "a set named like a column": changed(" BND ", " Y "),
     "comments": changed("2.5\n", "2.5 $ why\n* more\n"),
+    "indented comments": changed("\n", "\n  * part 2 of the model\n *\n $ why\n * X GAIN 9\n"),
+    "a comment like data in ROWS": changed("ROWS\n", "ROWS\n * part 1\n"),
+    "no last line end": FREE.rstrip(),
     "needless bounds": changed("ENDATA", " PL BND X\n LO BND X 0\n UP BND Z 1e30\nENDATA"),
     "an empty quadratic section": changed("ENDATA", "QUADOBJ\nENDATA"),
     "a section in two parts": changed(" RHS GAIN -10.0\n", "").replace(
@@ -62,6 +73,35 @@ def test_spellings_give_the_same_problem(tmp_path, spelling):
 )
 def test_a_row_or_column_may_have_any_name(tmp_path, old, name):
     assert_same(read_text(tmp_path, re.sub(rf"\b{old}\b", name, FREE)), read_text(tmp_path, MPS))
+
+
+STARRED = {
+    "free": FREE,
+    "tabs": SPELLINGS["tabs"],
+    "unnamed sets": SPELLINGS["sets without names"],
+    "chosen objective": SPELLINGS["chosen objective"],
+    "comments": SPELLINGS["indented comments"].replace(" X GAIN 9", ""),
+    "markers": changed(" W GAIN", " M 'MARKER' 'INTORG'\n W GAIN"),
+    "quadratic": QPS,
+}
+
+
+@pytest.mark.parametrize("star", ["*", "**", "*a"])
+@pytest.mark.parametrize("sample", STARRED)
+def test_any_name_may_begin_with_a_star(tmp_path, sample, star):
+    text = STARRED[sample]
+    expected = read_text(tmp_path, text, relax=True)
+    for name in ["X", "Y", "Z", "W", "M", "SUM", "LINK", "GAIN", "RHS", "RNG", "BND"]:
+        starred = re.sub(rf"(?<=[ \t]){name}\b", star, text)
+        assert_same(read_text(tmp_path, starred, relax=True), expected)
+
+
+@pytest.mark.parametrize("star", ["*", "* B", "*B"])
+def test_a_fixed_name_may_begin_with_a_star(tmp_path, star):
+    expected = read_text(tmp_path, FIXED_MPS, relax=True)
+    for name in ["NET GAIN", "ROW 1", "COL A", "COL B", "COL C", "MY SET"]:
+        text = FIXED_MPS.replace(name, star.ljust(len(name)))
+        assert_same(read_text(tmp_path, text, relax=True), expected)
 
 
 def test_fixed_names_may_hold_spaces_or_be_blank(tmp_path):
@@ -142,6 +182,9 @@ def test_a_tiny_coefficient_is_kept(tmp_path):
         ("1.5", "big", "line 21 lacks a number"),
         ("Y 1.5", "Y", "line 21 lacks a number"),
         ("SUM 2.5", "SUM", "line 19 lacks a number"),
+        ("W GAIN 1.0", "* GAIN 1,5", "line 14 lacks a number.*decimal commas"),
+        ("W GAIN 1.0", "* GAIN 1 SUM", "line 14 lacks a number"),
+        ("W GAIN 1.0", "* GONE 1", "line 14 names 'GONE'"),
         ("W GAIN 1.0", "W GAIN nan", "line 14 lacks a number"),
         ("W GAIN 1.0", "W GAIN inf", "line 14 has an infinite coefficient"),
         ("W GAIN 1.0", "W GAIN 1 SUM 1 LINK 1", "line 14 has more than COLUMNS takes"),
@@ -171,3 +214,9 @@ def test_a_tiny_coefficient_is_kept(tmp_path):
 )
 def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
     assert_refused(tmp_path, changed(old, new), message)
+
+
+@pytest.mark.parametrize("mark", "*$")
+def test_a_column_named_like_a_comment_is_not_dropped(tmp_path, mark):
+    text = f"ROWS\n N C\n G R\nCOLUMNS\n {mark} C 1 R 1 $ why\n Y C 2 R 1\nRHS\n R 1\nENDATA"
+    assert optimum(read_text(tmp_path, text)) == 1
