@@ -81,14 +81,15 @@ def without_comments(text: bytes, marks: bytes) -> bytes:
     return text
 
 
+def unended_line(text: bytes) -> bytes:
+    """The last line if it has no line end, without its blanks. Programs end every line."""
+    return text[text.rfind(b"\n") + 1 :].strip()
+
+
 def quoted(text: bytes) -> str:
     """A short, printable excerpt for a message."""
     text = text.strip()
     return repr(text[:40].decode("ascii", "replace") + "..." * (len(text) > 40))
-
-
-def is_number(word: bytes) -> bool:
-    return REAL.fullmatch(word) is not None
 
 
 class Line(NamedTuple):

@@ -23,6 +23,13 @@ def test_what_mosek_writes_keeps_its_optimum(tmp_path, task, name):
     assert optimum(sj.read((tmp_path / name).rename(tmp_path / "unnamed"))) == VALUE
 
 
+def test_a_ptf_file_whose_last_line_does_not_end_is_announced(tmp_path, task):
+    task.writedata(str(path := tmp_path / "p.ptf"))
+    path.write_text(path.read_text().rstrip())
+    with pytest.warns(UserWarning, match="has no line end"):
+        assert optimum(sj.read(path)) == VALUE
+
+
 def test_integer_variables_need_relax(tmp_path, task):
     task.putvartype(0, mosek.variabletype.type_int)
     task.writedata(str(tmp_path / "p.task"))

@@ -16,7 +16,7 @@ import sdpjordan as sj
 from sdpjordan.formats.packing import zstd
 from tests import instances
 from tests.formats import fuzzing, samples
-from tests.formats.matlab_samples import level5
+from tests.formats.matlab_samples import OCTAVE_SEDUMI, level5
 from tests.formats.samples import assert_refused, assert_same, read_text, zipped
 
 SAVINGS = {
@@ -91,6 +91,30 @@ def test_a_warning_names_the_file_and_points_at_the_caller(tmp_path):
     with pytest.warns(UserWarning, match=r"cut\.cbf: it ends after") as caught:
         sj.read(tmp_path / "cut.cbf")
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("saving", ["gzip", "Windows", "UTF-16"])
+@pytest.mark.parametrize(
+    "text",
+    [samples.SDPA, samples.DENSE_SDPA, samples.CBF, samples.POWER_CBF, OCTAVE_SEDUMI],
+    ids=["SDPA", "dense SDPA", "CBF", "power CBF", "Octave"],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_last_line_that_does_not_end_is_announced(tmp_path, text, saving):
+    cut = text.rstrip()
+    with pytest.warns(UserWarning, match=f"line {len(cut.splitlines())}, .* has no line end"):
+        problem = read_text(tmp_path, SAVINGS[saving](cut))
+    assert_same(read_text(tmp_path, SAVINGS[saving](cut + "\n  ")), problem)
+
+
+@pytest.mark.parametrize("name", ["p.cbf", "p.dat-s"])
+@pytest.mark.filterwarnings("error")
+def test_no_cut_inside_the_last_line_passes_in_silence(tmp_path, name):
+    sj.write(sj.Problem([1], [[1.375]], [2.625], [sj.PSD(1)], maximize=True), tmp_path / name)
+    text = (tmp_path / name).read_text().rstrip()
+    for end in range(text.rindex("\n") + 2, len(text) + 1):
+        with pytest.raises((sj.InputError, UserWarning)):
+            read_text(tmp_path, text[:end])
 
 
 def test_a_missing_file_is_named(tmp_path):

@@ -2,6 +2,7 @@
 
 A file holds m, the block sizes, a vector c and the matrices F0, ..., Fm. It is read as
 maximise tr(F0 Y) subject to tr(Fi Y) = ci and Y ⪰ 0. A negative size declares a diagonal block.
+SDPAP's free and second-order blocks are written like diagonal ones.
 """
 
 import re
@@ -15,10 +16,10 @@ from sdpjordan.formats.entries import BlockTable, distinct, real_coordinates, sc
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.refusals import Warn, integers_refused, nonconvex_refused
 from sdpjordan.formats.sdpa.header import Header, is_like_entry
-from sdpjordan.formats.text import COMMA_HINT, Passage, without_comments
+from sdpjordan.formats.text import COMMA_HINT, Passage, unended_line, without_comments
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Ints, ranges
-from sdpjordan.model.cones import PSD, Cone, HermitianPSD, Nonnegative
+from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.errors import Error, InputError
 from sdpjordan.model.problem import Problem
 
@@ -53,8 +54,9 @@ def _problem(header: Header, named_dense: bool, by_picos: bool) -> Problem:
     c, body = header.c, header.body
     if b"i" in body.text:
         body = Passage(re.sub(rb"(?<=[\d.])i\b", b"j", body.text), body.first_line)
-    dtype, kind = (complex, HermitianPSD) if b"j" in body.text else (float, PSD)
-    cones: list[Cone] = [kind(n) if n > 0 else Nonnegative(-n) for n in header.sizes.tolist()]
+    dtype, square = (complex, HermitianPSD) if b"j" in body.text else (float, PSD)
+    kinds = [square if kind is PSD else kind for kind in header.kinds]
+    cones = [kind(size) for kind, size in zip(kinds, header.sizes.tolist(), strict=True)]
     blocks = BlockTable.of(cones)
     require_size(blocks.dimension, len(c), "its header")  # Again, now with any imaginary parts.
     if _is_dense(body, blocks, len(c) + 1, named_dense):
@@ -77,7 +79,7 @@ def _check_end(header: Header, last: int, by_picos: bool) -> None:
     if (count := len(header.c)) == last:
         return
     fact = f"it ends before any entry of matrix {last + 1} of {count}"
-    whole = header.body.text.rstrip(b" \t").endswith(b"\n")
+    whole = bool(header.body.text) and not unended_line(header.body.text)
     if header.c[last:].any() or not (by_picos or (whole and count - last == 1)):
         raise InputError(
             f"{fact}, so it looks truncated; if the rest are zero, add the line '{count} 1 1 1 0'."
@@ -155,7 +157,8 @@ def _is_dense(body: Passage, blocks: BlockTable, count: int, named_dense: bool) 
 def _refuse_indicators(body: Passage, table: Any, header: Header) -> None:
     """In SCIP-SDP, an entry of matrix -k in a diagonal block lets variable k switch off its row."""
     rows = np.flatnonzero((table[:, 0].real < 0) & (table[:, 0].real >= -len(header.c)))
-    rows = rows[np.isin(table[rows, 1], np.flatnonzero(header.sizes < 0) + 1)]
+    diagonal = np.flatnonzero([kind is Nonnegative for kind in header.kinds]) + 1
+    rows = rows[np.isin(table[rows, 1], diagonal)]
     if len(rows):
         raise nonconvex_refused(f"line {body.line(rows[0]).number}", "indicator")
 

@@ -44,7 +44,7 @@ def test_spellings_give_the_same_problem(tmp_path, old, new):
 )
 @pytest.mark.filterwarnings("ignore:.*no coefficients")
 def test_cones_have_their_defined_meaning(tmp_path, body, value):
-    assert optimum(read_text(tmp_path, HEAD + body)) == value
+    assert optimum(read_text(tmp_path, f"{HEAD}{body}\n")) == value
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 import numpy as np
 import picos
 import pytest
+import scipy.linalg
+import sdpap
 
 import sdpjordan as sj
 from tests.formats.samples import (
@@ -38,7 +40,13 @@ SPELLINGS = {
     "an entry after the costs": SDPA.replace("2.5\n", "2.5 "),
     "dense with one line of header": DENSE_SDPA.replace("\n", " ", 3),
     "a comment like a section": "*INTEGER programs come later\n* 2024\n" + SDPA,
-    "no last line end": SDPA.rstrip(),
+    "letters": SDPA.replace("2 -2", "2S 2L"),
+    "one letter": SDPA.replace("2 -2", "2S -2"),
+    "letters overrule signs": SDPA.replace("2 -2", "-2S -2L"),
+    "letters in braces": SDPA.replace("2 -2", "{2s,2l}=sizes"),
+    "letters on two lines": SDPA.replace("2 -2", "2S\n2L"),
+    "letters after a label": SDPA.replace("2 -2", "sizes: 2S 2L"),
+    "dense with letters": DENSE_SDPA.replace("-2", "2L", 1),
 }
 
 
@@ -65,6 +73,10 @@ def test_spellings_give_the_same_problem(tmp_path, spelling):
         ("0 2 1 1", "0 2 1 2", "line 7 has an off-diagonal entry"),
         ("1.0 2.5\n", "", "line 5 gives 5 objective coefficients"),
         ("2.5", "2.5j", "line 5 has '2.5j'"),
+        ("2 -2", "2S 2R", "line 4 has the block size '2R', whose letter is not F, L, Q or S"),
+        ("2 -2", "2S 0L", "line 4 has a block size"),
+        ("2 -2", "2Q 2L", "line 6 has an off-diagonal entry"),
+        ("2.5", "2S", "line 5 has '2S'"),
         ("2 -2", "2 0", "line 4 has a block size"),
         ("2 2 2 2 1.0\n", "2 2 2", "line 11 has 3 numbers"),
         ("2 2 2 2 1.0\n", "", "matrix 2 of 2.*truncated"),
@@ -136,3 +148,20 @@ def test_a_cut_before_equations_with_a_zero_right_side_is_still_seen(tmp_path, t
 def test_what_relaxing_cannot_mend_is_named_first(tmp_path, ending, message, relax):
     with pytest.raises(sj.InputError, match=message):
         read_text(tmp_path, SDPA + ending, relax=relax)
+
+
+@pytest.mark.parametrize("letters", ["F", "L", "Q", "S", "LS", "FLQQSS"])
+def test_what_sdpap_exports_keeps_its_optimum(tmp_path, letters):
+    # For each kind: a cost, one equation's row and right side, and the least cost.
+    blocks = {
+        "F": ([1], [2], -3, -1.5),
+        "L": ([2, 3], [1, 1], 1, 2),
+        "Q": ([0, 3, 4], [1, 0, 0], 1, -5),
+        "S": ([1, 2, 2, 1], [1, 0, 0, 1], 1, -1),
+    }
+    costs, rows, b, values = zip(*map(blocks.get, letters), strict=True)
+    free, linear, conic, square = map(letters.count, "FLQS")
+    K = sdpap.SymCone(f=free, l=2 * linear, q=(3,) * conic, s=(2,) * square)
+    A, b, c = scipy.linalg.block_diag(*rows), np.c_[list(b)], np.c_[np.concatenate(costs)]
+    sdpap.exportsdpa(str(tmp_path / "p.dat-s"), A, b, c, K, sdpap.SymCone(f=len(b)))
+    assert optimum(sj.read(tmp_path / "p.dat-s")) == -sum(values)
