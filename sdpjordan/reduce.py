@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 
 from sdpjordan.backends import discovery
+from sdpjordan.checking.original import Original
+from sdpjordan.model import tolerances
 from sdpjordan.model.cones import Cone
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.planning.planner import Planner
 from sdpjordan.planning.request import Request
 from sdpjordan.result import Reduction
@@ -21,18 +23,21 @@ def reduce(
     *,
     facial: bool | None = False,
     rescale: bool | None = False,
+    noise: float = tolerances.ROUNDING,
 ) -> Reduction:
     """Restrict a problem to an admissible subspace, without solving it.
 
     The reduced problem uses the cone types in `cones`, or with None each ideal's own. "auto"
     picks the subspace or form that the installed solvers are expected to finish soonest.
-    `facial` also restricts it to a face, and `rescale` also searches in canonical units.
+    `facial` also restricts it to a face, and `rescale` also searches in canonical units. Data
+    below `noise` times their neighbours are taken for the rounding errors of zeros.
     """
-    request = Request(problem, subspace, form, seed, facial, rescale)
+    original = Original(snapshot(problem), noise)
+    request = Request(original, subspace, form, seed, facial, rescale)
     accepted = None if cones is None else cone_types(cones)
     is_automatic = "auto" in (subspace, form)
     planner = Planner(request, lambda: discovery.resolve("auto") if is_automatic else [])
     chain = planner.reduced()
     if accepted is not None:
         chain = change_cones(chain, accepted, smallest=True)
-    return Reduction(problem, with_original_objective(chain), tuple(planner.notes))
+    return Reduction(problem, with_original_objective(chain), tuple(planner.notes), _meant=original)

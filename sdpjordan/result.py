@@ -1,9 +1,8 @@
 """What the public calls return: a reduction with its way back, and a checked answer."""
 
-import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +10,16 @@ from numpy.typing import ArrayLike
 
 from sdpjordan.algebra.ideals import Ideal, ideals_of
 from sdpjordan.backends.protocol import Options
-from sdpjordan.checking.judge import Errors, Verdict, check
+from sdpjordan.checking.judge import Errors, Flaw, Verdict
+from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, as_vector, html_table, inherit, layout_of, same_matrix
+from sdpjordan.model.problem import Problem, html_table, layout_of, snapshot
 from sdpjordan.model.solution import Solution, Status
+from sdpjordan.model.validation import as_vector
 from sdpjordan.planning.precedent import Precedent, Run
+from sdpjordan.running.attempts import Runner
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.restriction import Restriction
 
@@ -39,7 +41,13 @@ class Reduction:
     original: Problem
     _chain: Chain
     notes: tuple[str, ...] = ()
-    _run: Run | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    _meant: Original | None = None
+    _run: Run | None = None
+
+    @cached_property
+    def _original(self) -> Original:
+        return self._meant or Original(snapshot(self.original))
 
     @property
     def problem(self) -> Problem:
@@ -60,14 +68,14 @@ class Reduction:
         """The dimension of the subspace. Free variables do not count."""
         if self._restriction:
             return self._restriction.subspace.dimension
-        return len(layout_of(self.original).conic)
+        return len(layout_of(self._original.given).conic)
 
     @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
         """The simple ideals of the subspace, by falling rank."""
         if self._restriction:
             return ideals_of(self._restriction.subspace.maps[-1].layout)
-        return ideals_of(layout_of(self.original))
+        return ideals_of(layout_of(self._original.given))
 
     def embed(self, z: ArrayLike) -> Floats:
         """Psi: a point of the reduced cones as one of the original cones, with free entries 0."""
@@ -78,7 +86,9 @@ class Reduction:
 
     def project(self, x: ArrayLike) -> Floats:
         """The projection on the subspace, orthogonal in the units searched, with free entries 0."""
-        conic = as_vector(x, "x", len(self.original.c))[layout_of(self.original).conic]
+        conic = as_vector(x, "x", len(self._original.given.c))[
+            layout_of(self._original.given).conic
+        ]
         steps = self._chain.steps
         steps = steps[: steps.index(self._restriction) + 1] if self._restriction else ()
         for step in steps:
@@ -91,12 +101,9 @@ class Reduction:
         """A solution or certificate of `problem` as one of the original, and checked there."""
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
-        tolerance = Options(tolerance).tolerance
-        start = time.perf_counter()
-        lifted = self._chain.lift(solution)
-        middle = time.perf_counter()
-        verdict = check(self.original, lifted, tolerance, exposing=self._chain.exposing())
-        timings = {"lift": middle - start, "check": time.perf_counter() - middle}
+        runner = Runner(self._original, Options(tolerance))
+        verdict = runner.verdict(self._chain, solution)
+        timings = {stage: runner.timings[stage] for stage in ("lift", "check")}
         return result_of(verdict, None, timings, self)
 
     @cached_property
@@ -104,16 +111,16 @@ class Reduction:
         return next((s for s in self._chain.steps[::-1] if isinstance(s, Restriction)), None)
 
     def _with_free_entries(self, conic: Floats) -> Floats:
-        x = np.zeros(len(self.original.c))
-        x[layout_of(self.original).conic] = conic
+        x = np.zeros(len(self._original.given.c))
+        x[layout_of(self._original.given).conic] = conic
         return x
 
     def _facts(self) -> dict[str, str]:
-        full = len(layout_of(self.original).conic)
+        full = len(layout_of(self._original.given).conic)
         return {
             "subspace": self.subspace,
             "dimension": f"{full:,} → {self.dimension:,}",
-            "equations": f"{len(self.original.b):,} → {len(self.problem.b):,}",
+            "equations": f"{len(self._original.given.b):,} → {len(self.problem.b):,}",
             "ranks": describe_ranks(self.ideals),
         }
 
@@ -172,22 +179,20 @@ class Result:
         return html_table("Result", self._facts() | {"notes": " ".join(self.notes)})
 
 
-def precedent_of(earlier: Result | Reduction, problem: Problem) -> Precedent:
-    """What an earlier solve offers to a problem, which takes over what is known of its A."""
+def precedent_of(earlier: Result | Reduction) -> Precedent:
+    """What an earlier solve offers to the next."""
     reduction = earlier.reduction if isinstance(earlier, Result) else earlier
     if not isinstance(reduction, Reduction):
         raise InputError(f"reuse must be a Result or a Reduction, not {type(earlier).__name__}.")
-    is_same = isinstance(problem, Problem) and same_matrix(problem, reduction.original)
-    if is_same:
-        inherit(problem, reduction.original)
-    return Precedent(reduction.original, reduction._chain, reduction._run, is_same)
+    return Precedent(reduction._original, reduction._chain, reduction._run)
 
 
 def result_of(
     verdict: Verdict, solver: str | None, timings: Mapping[str, float], reduction: Reduction
 ) -> Result:
     found, notes = verdict.solution, list(reduction.notes)
-    if verdict.on_face:
+    notes += reduction._original.notes(found)
+    if verdict.on_face and verdict.flaw is not Flaw.UNATTAINED:
         notes.append(_ON_FACE[found.y is None])
     if verdict.errors and not verdict.passed:
         notes.append(verdict.reason)

@@ -6,9 +6,10 @@ from typing import Any
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend, Options
+from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.planning.planner import Planner
 from sdpjordan.planning.plans import Attempt
 from sdpjordan.planning.precedent import Run
@@ -34,16 +35,19 @@ def solve(
     facial: bool | None = None,
     rescale: bool | None = None,
     reuse: Result | Reduction | None = None,
+    noise: float = tolerances.ROUNDING,
 ) -> Result:
     """Reduce a problem, solve it, and return the answer, checked on the original problem.
 
     `solver` is "auto", the name of a back end, or a `Backend`. `subspace` and `form` are as in
     `reduce`, and "auto" takes whatever should make the whole solve fastest, which may be nothing.
     `time_limit`, in seconds, covers the presolve too. `solver_options` go to a named solver.
-    From `reuse`, whatever still holds for this problem is kept.
+    From `reuse`, whatever still holds for this problem is kept. Data below `noise` times their
+    neighbours are taken for the rounding errors of zeros.
     """
-    precedent = None if reuse is None else precedent_of(reuse, problem)
-    request = Request(problem, subspace, form, seed, facial, rescale)
+    precedent = None if reuse is None else precedent_of(reuse)
+    original = Original(snapshot(problem, precedent and precedent.original.given), noise)
+    request = Request(original, subspace, form, seed, facial, rescale)
     own = {} if solver_options is None else solver_options
     options = Options(
         tolerance,
@@ -55,7 +59,7 @@ def solve(
     )
     if solver == "auto" and own:
         raise InputError("solver_options belong to one solver; name it with solver=.")
-    runner = Runner(problem, options, portable=isinstance(solver, str))
+    runner = Runner(original, options, portable=isinstance(solver, str))
     with runner.stage("presolve"):
         planner = Planner(request, partial(discovery.resolve, solver), runner.deadline)
         earlier = precedent.plan(request, solver) if precedent else None
@@ -72,5 +76,5 @@ def solve(
     best = planner.best(attempts)
     notes = (*dict.fromkeys(planner.notes), planner.explanation(best))
     chain = with_original_objective(best.plan.chain)
-    reduction = Reduction(problem, chain, notes, _run=Run.of(best))
+    reduction = Reduction(problem, chain, notes, _meant=original, _run=Run.of(best))
     return result_of(best.verdict, best.solver, runner.timings, reduction)

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from sdpjordan.model.arrays import Sparse
 from sdpjordan.model.cones import Cone, RotatedSecondOrder, SecondOrder
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, layout_of, per_matrix
+from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix
 from sdpjordan.model.solution import CERTIFICATES, Solution
 from sdpjordan.model.vectorization import SQRT2
 
@@ -90,41 +90,41 @@ class Inequalities:
 
 
 @per_matrix
-def _plain(problem: Problem) -> _Form:
-    layout = layout_of(problem)
+def _plain(matrix: Matrix) -> _Form:
+    layout = layout_of(matrix)
     actions = [(batch, _REFLECTION) for batch in layout.spins if batch.rotated]
     cones = (
-        tuple(SecondOrder(c.size) if type(c) is RotatedSecondOrder else c for c in problem.cones)
+        tuple(SecondOrder(c.size) if type(c) is RotatedSecondOrder else c for c in matrix.cones)
         if actions
-        else problem.cones
+        else matrix.cones
     )
     maps = [*actions, *((batch, batch.from_dual) for batch in layout.nonsymmetric)]
     if not maps:
         return _Form(
-            problem.A.T if problem.A.has_sorted_indices else problem.A.sorted_indices().T, cones
+            matrix.A.T if matrix.A.has_sorted_indices else matrix.A.sorted_indices().T, cones
         )
     forward = layout.acting_on(maps)
-    backward = layout.acting_on((batch, np.linalg.inv(matrix)) for batch, matrix in maps)
-    return _Form((problem.A @ forward).sorted_indices().T, cones, forward, backward)
+    backward = layout.acting_on((batch, np.linalg.inv(action)) for batch, action in maps)
+    return _Form((matrix.A @ forward).sorted_indices().T, cones, forward, backward)
 
 
 @per_matrix
-def _folded(problem: Problem) -> _Form:
-    found, layout = _epigraph(problem), layout_of(problem)
+def _folded(matrix: Matrix) -> _Form:
+    found, layout = _epigraph(matrix), layout_of(matrix)
     assert found is not None
     block = np.arange(found.start, found.start + found.size)
-    kept, form = np.delete(np.arange(len(problem.c)), block), _plain(problem)
+    kept, form = np.delete(np.arange(matrix.A.shape[1]), block), _plain(matrix)
     cones = list(form.cones)
     del cones[np.searchsorted(layout.starts, found.start, side="right") - 1]
-    G = form.G.T[np.delete(np.arange(len(problem.b)), found.row)][:, kept].sorted_indices().T
+    G = form.G.T[np.delete(np.arange(matrix.A.shape[0]), found.row)][:, kept].sorted_indices().T
     assert form.forward is not None and form.backward is not None
     return _Form(G, tuple(cones), form.forward[kept], form.backward[kept])
 
 
 @per_matrix
-def _epigraph(problem: Problem) -> _Epigraph | None:
+def _epigraph(matrix: Matrix) -> _Epigraph | None:
     """The last rotated cone, if it has that shape and multiplying it out adds few nonzeros."""
-    A, batches = problem.A, [batch for batch in layout_of(problem).spins if batch.rotated]
+    A, batches = matrix.A, [batch for batch in layout_of(matrix).spins if batch.rotated]
     if not batches or A.shape[0] < 2:
         return None
     start, size = max((int(batch.starts[-1]), batch.cone.size) for batch in batches)

@@ -23,7 +23,7 @@ from sdpjordan.model.arrays import (
     scale_columns,
     with_values,
 )
-from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, per_problem
+from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, quadratic_of
 from sdpjordan.model.solution import Solution, complete
 
 # An error of ε can cut off points at a distance of √ε from a curved cone. So below this margin,
@@ -38,20 +38,36 @@ class CertificateErrors(NamedTuple):
     cone: float
 
 
+class MeasuredRay(NamedTuple):
+    """A ray with its errors, and the largest of them beside its own terms alone."""
+
+    ray: Solution
+    errors: CertificateErrors
+    inexactness: float
+
+
 def measure_ray(
-    problem: Problem, ray: Solution, threshold: float, face: ProvenFace | None = None
-) -> tuple[Solution, CertificateErrors]:
-    """The best of the ray and its cleaned versions, with its errors."""
-    best, least = ray, _errors(problem, ray, face)
-    for cleaned in _cleanings(problem, ray):
-        if max(least) <= threshold:
+    problem: Problem,
+    ray: Solution,
+    limits: tuple[float, float],
+    noise: float,
+    face: ProvenFace | None = None,
+) -> MeasuredRay:
+    """The best of the ray and its cleanings, by `limits` on the errors and the inexactness."""
+
+    def miss(found: MeasuredRay) -> float:
+        return max(max(found.errors) / limits[0], found.inexactness / limits[1])
+
+    credits = _credits(problem, noise)
+    best = _measured(problem, ray, credits, face)
+    for cleaned in cleanings(problem, ray):
+        if miss(best) <= 1:
             break
-        if max(errors := _errors(problem, cleaned, face)) < max(least):
-            best, least = cleaned, errors
-    return best, least
+        best = min(best, _measured(problem, cleaned, credits, face), key=miss)
+    return best
 
 
-def _cleanings(problem: Problem, ray: Solution) -> Iterator[Solution]:
+def cleanings(problem: Problem, ray: Solution) -> Iterator[Solution]:
     """The ray with more and more of its small entries zeroed.
 
     A solver leaves noise where a ray is zero, and a sum of nothing but noise cannot cancel.
@@ -73,22 +89,26 @@ def _cleanings(problem: Problem, ray: Solution) -> Iterator[Solution]:
                 yield found
 
 
-@per_problem
-def _credits(problem: Problem) -> Sparse:
+def _credits(problem: Problem, noise: float) -> Sparse:
     """|A|, except that an entry that is only the rounding error of a zero may be wholly wrong."""
     A, columns = magnitudes_of(problem), units_of(problem).columns
     sizes = scale_columns(A, np.broadcast_to(columns, A.shape[1])).data
-    noise = sizes < tolerances.ROUNDING * reduce_rows(np.maximum, A, sizes)[row_indices(A)]
-    return with_values(A, np.where(noise, A.data / tolerances.DEFAULT, A.data))
+    is_noise = sizes < noise * reduce_rows(np.maximum, A, sizes)[row_indices(A)]
+    return with_values(A, np.where(is_noise, A.data / tolerances.EXACT_RAY, A.data))
 
 
-def _errors(problem: Problem, ray: Solution, face: ProvenFace | None) -> CertificateErrors:
+def _measured(
+    problem: Problem, ray: Solution, magnitudes: Sparse, face: ProvenFace | None
+) -> MeasuredRay:
     layout, units = layout_of(problem), units_of(problem)
-    magnitudes, tiny = _credits(problem), 1e-150
+    tiny = 1e-150
     if ray.x is not None:
         vector, data, scales, point = ray.x, problem.c, units.columns, ray.x
         sizes = np.abs(point) + tiny
         equations = largest(problem.A @ point / (magnitudes @ sizes + tiny))
+        if quadratic := quadratic_of(problem):
+            error, terms = quadratic.gradient_error(point)
+            equations = max(equations, largest(error / (terms + tiny)))
     else:
         assert ray.y is not None and ray.s is not None
         vector, data, scales, point = ray.y, problem.b, units.rows, ray.s
@@ -102,4 +122,5 @@ def _errors(problem: Problem, ray: Solution, face: ProvenFace | None) -> Certifi
     rounding = np.finfo(float).eps / margin
     lacks = (face.deficit if face else partial(deficit, layout))(point, sizes.take, ray.x is None)
     depth = lacks.depth + (face.tilt if face else 0.0)
-    return CertificateErrors(float(max(equations * weight, rounding)), depth * weight)
+    errors = CertificateErrors(float(max(equations * weight, rounding)), depth * weight)
+    return MeasuredRay(ray, errors, max(equations, lacks.depth))

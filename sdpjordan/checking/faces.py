@@ -26,10 +26,11 @@ from sdpjordan.model.solution import Solution
 class ProvenFace:
     """A face, by isometries from canonical units, and the angle by which it may be off.
 
-    A point times `scales` is in those units.
+    It holds x if `holds_x`, and otherwise s. The other of the two times `scales` is in those units.
     """
 
     whole: Layout
+    holds_x: bool
     scales: Floats | float
     maps: tuple[Isomorphism, ...] = ()
     tilt: float = 0.0
@@ -43,6 +44,13 @@ class ProvenFace:
         for psi in self.maps:
             point = psi.adjoint(point)
         return point
+
+    def outside(self, point: Floats) -> Floats:
+        """The part of a point that should lie on the face, and does not."""
+        inside = self.compress(point / self.scales**2)
+        for psi in reversed(self.maps):
+            inside = psi.embed(inside)
+        return point - inside * self.scales
 
     def deficit(self, point: Floats, sizes: Sizes, dual: bool) -> Deficit:
         """What a point lacks of the dual of the face. The part is a point of the whole space."""
@@ -69,7 +77,7 @@ def proven_face(problem: Problem, rays: Iterable[Solution], of_x: bool) -> Prove
     """The face that holds x, or else s, if the rays for that side prove one."""
     (rows, columns), A = units_of(problem), magnitudes_of(problem)
     columns = np.broadcast_to(columns, A.shape[1])
-    face = ProvenFace(layout_of(problem), columns if of_x else 1 / columns)
+    face = ProvenFace(layout_of(problem), of_x, columns if of_x else 1 / columns)
     row_sizes = reduce_rows(np.maximum, A, A.data * columns[A.indices])
     for ray in rays:
         if of_x and ray.y is not None:

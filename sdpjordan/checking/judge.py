@@ -31,10 +31,21 @@ class Flaw(Enum):
         "so sensitive that they move it that far. It may have no strictly feasible point."
     )
     RAY = "The proof of infeasibility is off by {:.1e}, so it proves nothing."
+    INEXACT_RAY = (
+        "The proof of infeasibility holds only to {:.1e} of its terms. That shows no more than "
+        "that every solution is large."
+    )
+    UNATTAINED = (
+        "The multipliers lie on a face and give this value, but x could not be completed to a "
+        "point of the cone. The optimum may only be approached, or there may be a duality gap."
+    )
     ILL_POSED = (
         "The ray is off by only {:.1e}, but no strictly feasible point was found, and without one "
         "even a bounded problem has such rays."
     )
+
+
+_NO_ERRORS = (Flaw.UNCERTAIN, Flaw.UNATTAINED)
 
 
 class Verdict(NamedTuple):
@@ -70,11 +81,10 @@ class Verdict(NamedTuple):
 
     @property
     def is_inexact_ray(self) -> bool:
-        """Whether it claims `dual_infeasible` with more than a rounding error."""
         return self.passed and self.solution.y is None and self.worst > tolerances.ROUNDING
 
     def ill_posed(self) -> "Verdict":
-        """The verdict on such a ray, where the feasible points may lie on an unknown face."""
+        """The verdict on an improving ray, where the feasible points may lie on an unknown face."""
         solution = replace(self.solution, status=Status.INACCURATE)
         return self._replace(solution=solution, flaw=Flaw.ILL_POSED, largest_error=1.0)
 
@@ -94,41 +104,57 @@ def check(
     tolerance: float,
     gap_tolerance: float | None = None,
     exposing: Iterable[Solution] = (),
+    *,
+    noise: float = tolerances.ROUNDING,
+    ray_tolerance: float = math.inf,
 ) -> Verdict:
     """Judge a solution. `tolerance` is for feasibility, and for the gap unless that has its own.
 
-    An answer that fails on the whole cone is tried on the face that the `exposing` rays prove.
+    An answer that fails on the whole cone is tried on the faces that the `exposing` rays prove.
     """
     solution = complete(problem, solution)
-    verdict = _verdict(problem, solution, tolerance, gap_tolerance, None)
+    limits = _Limits(tolerance, gap_tolerance or tolerance, ray_tolerance, noise)
+    verdict = _verdict(problem, solution, limits, None)
     if verdict.passed or not verdict.errors:
         return verdict
-    with np.errstate(all="ignore"):
-        face = proven_face(problem, exposing, of_x=solution.y is not None)
-    if face is None:
-        return verdict
-    other = _verdict(problem, solution, tolerance, gap_tolerance, face)
-    return other._replace(on_face=True) if other.miss < verdict.miss else verdict
+    rays = list(exposing)
+    for of_x, vector in ((True, solution.y), (False, solution.x)):
+        with np.errstate(all="ignore"):
+            face = None if vector is None or not rays else proven_face(problem, rays, of_x)
+        if face and (other := _verdict(problem, solution, limits, face)).miss < verdict.miss:
+            verdict = other._replace(on_face=True)
+    return verdict
+
+
+class _Limits(NamedTuple):
+    tolerance: float
+    gap: float
+    ray: float
+    noise: float
 
 
 def _verdict(
-    problem: Problem,
-    solution: Solution,
-    tolerance: float,
-    gap_tolerance: float | None,
-    face: ProvenFace | None,
+    problem: Problem, solution: Solution, limits: _Limits, face: ProvenFace | None
 ) -> Verdict:
+    tolerance = limits.tolerance
     x, y, s = solution.x, solution.y, solution.s
     with np.errstate(all="ignore"):
         if x is not None and y is not None and s is not None:
             found = measure_optimum(problem, x, y, s, tolerance, face)
-            tests = _tests(found, allowed(tolerance), allowed(gap_tolerance or tolerance))
+            tests = _tests(found, allowed(tolerance), allowed(limits.gap))
+            if face and not face.holds_x and all(error <= limit for _, error, limit in tests):
+                tests.append((Flaw.UNATTAINED, 2.0, 1.0))
             objective = float(problem.c @ x) + problem.offset
             verdict = Verdict(solution, found.dimacs, objective, found.uncertainty)
             figures = [*found.dimacs, *found.own, found.uncertainty]
         elif x is not None or y is not None:
-            solution, errors = measure_ray(problem, solution, allowed(tolerance), face)
+            bounds = allowed(tolerance), limits.ray
+            solution, errors, inexactness = measure_ray(
+                problem, solution, bounds, limits.noise, face
+            )
             tests = [(Flaw.RAY, max(errors), allowed(tolerance))]
+            if max(errors) <= allowed(tolerance):
+                tests.append((Flaw.INEXACT_RAY, inexactness, limits.ray))
             verdict, figures = Verdict(solution, errors), list(errors)
         else:
             return Verdict(solution)
@@ -140,7 +166,7 @@ def _verdict(
     elif (status := solution.status) not in (Status.LIMIT_REACHED, Status.FAILED):
         status = Status.INACCURATE
     solution = replace(solution, status=status)
-    largest = max(error for kind, error, _ in tests if kind is not Flaw.UNCERTAIN)
+    largest = max(error for kind, error, _ in tests if kind not in _NO_ERRORS)
     return Verdict(solution, *verdict[1:4], flaw, figure / limit, figure, largest)
 
 

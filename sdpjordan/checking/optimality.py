@@ -10,7 +10,14 @@ from sdpjordan.checking.faces import ProvenFace
 from sdpjordan.checking.units import units_of
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, largest
-from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, row_norms_of, transposes_of
+from sdpjordan.model.problem import (
+    Problem,
+    layout_of,
+    magnitudes_of,
+    quadratic_of,
+    row_norms_of,
+    transposes_of,
+)
 
 # A datum is at work when its term is this part of the objective's largest, and well above the gap.
 _WORKING = 1e-3
@@ -49,7 +56,7 @@ def measure_optimum(
     tolerance: float,
     face: ProvenFace | None = None,
 ) -> Optimality:
-    """With a `face` that holds every feasible x, s need only lie in the dual of that."""
+    """With a `face` that holds every feasible x, s need only lie in its dual, and vice versa."""
     layout, A, b, c = layout_of(problem), problem.A, problem.b, problem.c
     sense = -1.0 if problem.maximize else 1.0
     transpose, transposed_magnitudes = transposes_of(problem)
@@ -61,8 +68,11 @@ def measure_optimum(
     in_rows = _Sums.of(abs_b, magnitudes @ abs_x, rows, abs_y, slackness)
     in_columns = _Sums.of(abs_c, transposed_magnitudes @ abs_y, columns, abs_x, slackness)
     in_x = in_rows._replace(data=0.0, terms=abs_x, scales=1 / columns)
-    x_lacks = deficit(layout, x, in_x.sizes)
-    s_lacks = (face.deficit if face else partial(deficit, layout))(s, in_columns.sizes, dual=True)
+    x_face, s_face = (None, face) if face and face.holds_x else (face, None)
+    x_lacks, s_lacks = (
+        (relaxed.deficit if relaxed else partial(deficit, layout))(point, sums.sizes, point is s)
+        for relaxed, point, sums in ((x_face, x, in_x), (s_face, s, in_columns))
+    )
     unit, terms = in_rows.low * in_columns.low, float(abs_b @ abs_y + abs_c @ abs_x)
     gap_size = unit + min(terms, tolerances.CANCELLING * (unit + abs(value) + abs(bound)))
     free = layout.free
@@ -83,11 +93,13 @@ def measure_optimum(
     gap_scale = b_unit * c_unit + abs(value) + abs(bound)
     dimacs = OptimalityErrors(
         float(np.linalg.norm(primal / short) / b_scale),
-        x_lacks.depth and cone_violation(layout, x / b_scale, tolerance),
+        x_lacks.depth
+        if x_face or not x_lacks.depth
+        else cone_violation(layout, x / b_scale, tolerance),
         float(np.linalg.norm(dual) / c_scale),
         max(
             s_lacks.depth
-            if face or not s_lacks.depth
+            if s_face or not s_lacks.depth
             else cone_violation(layout, s / c_scale, tolerance, dual=True),
             largest(s[free]) / c_scale,
         ),
@@ -99,10 +111,24 @@ def measure_optimum(
     # their signs these would add up to the gap, which a solver drives to 0 whatever it has done.
     moves = [value - bound, abs_y @ np.abs(primal), abs_x @ np.abs(dual)]
     moves += [abs_x[free] @ np.abs(s[free]), s @ x_lacks.part, x @ s_lacks.part]
+    moves.append(_lost_curvature(problem, x))
     if face and face.tilt:
         moves.append(face.tilt * np.linalg.norm(x / columns) * np.linalg.norm(s * columns))
     magnitude = abs(value + problem.offset) + min(unit + terms / tolerances.ORDINARY, 1.0)
     return Optimality(dimacs, own, float(np.abs(moves).sum()), magnitude)
+
+
+def _lost_curvature(problem: Problem, x: Floats) -> float:
+    """How far P itself and its factor disagree on the value, with the rounding errors of both.
+
+    With g the difference of their gradients at v, it is v·g/2.
+    """
+    if not (quadratic := quadratic_of(problem)):
+        return 0.0
+    error, terms = quadratic.gradient_error(x)
+    v, sigma = x[: len(error)], problem.b[-1 - quadratic.F.shape[0]]
+    rounding = np.finfo(float).eps * (np.abs(v) @ terms)
+    return float((abs(v @ error) + rounding) * abs(problem.c[-1] / (2 * sigma)))
 
 
 class _Sums(NamedTuple):

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Mask, reduce_rows, with_values
-from sdpjordan.model.problem import Problem, layout_of, per_matrix, per_problem
+from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, per_problem
 
 # Entries that the first fit leaves this far below their neighbours have no say in the second.
 _MINOR = 1e-4
@@ -46,20 +46,20 @@ def joint_units(problem: Problem, exact: bool = False, steps: float = math.inf) 
 
 
 @per_matrix
-def peaks_near_one(problem: Problem) -> bool:
+def peaks_near_one(matrix: Matrix) -> bool:
     """Whether the largest entry of each row, and at each diagonal coordinate, is near 1."""
-    A, sizes = problem.A, np.abs(problem.A.data)
+    A, sizes = matrix.A, np.abs(matrix.A.data)
     at_end = np.zeros(A.shape[1])
-    for ends in layout_of(problem).ends:
+    for ends in layout_of(matrix).ends:
         np.maximum.at(at_end, ends[A.indices], sizes)
     peaks = np.append(reduce_rows(np.maximum, A, sizes), at_end)
     return bool(np.abs(_logs(peaks[peaks > 0])).max(initial=0) <= math.log(tolerances.ORDINARY))
 
 
 @per_matrix
-def _is_ordinary(problem: Problem) -> bool:
+def _is_ordinary(matrix: Matrix) -> bool:
     """Whether the geometric mean of each row and each column is near 1."""
-    A, limit = problem.A, math.log(tolerances.ORDINARY)
+    A, limit = matrix.A, math.log(tolerances.ORDINARY)
     logs = _logs(A.data)
     if np.abs(logs).max(initial=0) <= limit:
         return True

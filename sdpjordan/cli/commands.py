@@ -26,6 +26,9 @@ _seed = _option("--seed", default=0, metavar="N", help="Seed of the random sampl
 _tolerance = _option(
     "--tolerance", default=1e-8, metavar="EPS", help="Errors up to 100 times this pass the check."
 )
+_noise = _option(
+    "--noise", default=1e-14, metavar="EPS", help="Smaller data are rounding errors. 0 keeps all."
+)
 _solution = _option("-o", "--output", metavar="SOLUTION", help="Write x, y and s as JSON.")
 
 
@@ -99,6 +102,7 @@ def main() -> None:
 @_option("--form", default="auto", metavar="NAME", help=_FORMS)
 @_facial(None, "where it pays, with --subspace auto")
 @_rescale(None, "where it pays, with --subspace auto")
+@_noise
 @_option("--time-limit", type=float, metavar="SECONDS", help="For presolve and solver together.")
 @_tolerance
 @_seed
@@ -116,6 +120,7 @@ def solve(**arguments: Any) -> None:
 @_option("--plot", metavar="PICTURE", help="Draw the classes and the blocks (.png, .pdf, .svg).")
 @_facial(None, "on small problems")
 @_rescale(True, "yes")
+@_noise
 @_seed
 @_relax
 @_json
@@ -134,6 +139,7 @@ def inspect(**arguments: Any) -> None:
 @_option("--form", default="decomposed", metavar="NAME", help=_FORMS)
 @_facial(False, "no")
 @_rescale(False, "no")
+@_noise
 @_seed
 @_relax
 @_json

@@ -58,6 +58,7 @@ def run(
     plot: str | None,
     facial: bool | None,
     rescale: bool,
+    noise: float,
     seed: int,
     relax: bool,
     as_json: bool,
@@ -70,7 +71,7 @@ def run(
         rows, left, drawn = dict[_Search, _Row](), dict[_Search, int](), dict[str, Reduction]()
         for search in _searches(left, facial, rescale):
             start = time.perf_counter()
-            reduction = _restrict(problem, search, seed)
+            reduction = _restrict(problem, search, seed, noise)
             rows[search] = _row(search, reduction, time.perf_counter() - start)
             left[search] = remaining_dimension(reduction)
             if plot and search == _Search("signed"):
@@ -111,11 +112,11 @@ def _searches(left: Mapping[_Search, int], facial: bool | None, rescale: bool) -
             yield base._replace(facial=True)
 
 
-def _restrict(problem: Problem, search: _Search, seed: int) -> Reduction:
+def _restrict(problem: Problem, search: _Search, seed: int, noise: float) -> Reduction:
     """Each search starts afresh, so that its time is its own. "none" is the problem as given."""
     if search == _Search("none"):
         return Reduction(problem, Chain(problem))
-    return reduce(problem, search.subspace, seed=seed, facial=search.facial, rescale=search.rescale)
+    return reduce(problem, seed=seed, noise=noise, **search._asdict())
 
 
 def _row(search: _Search, reduction: Reduction, seconds: float) -> _Row:

@@ -22,6 +22,7 @@ def run(
     form: str,
     facial: bool,
     rescale: bool,
+    noise: float,
     seed: int,
     relax: bool,
     as_json: bool,
@@ -31,7 +32,9 @@ def run(
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
         require_writable(problem, output)
-        reduction = reduce(problem, subspace, form, cones, seed, facial=facial, rescale=rescale)
+        reduction = reduce(
+            problem, subspace, form, cones, seed, facial=facial, rescale=rescale, noise=noise
+        )
         announce(f"Writing {output} and {map_file}")
         with all_or_none(output, map_file) as (small_draft, map_draft):
             write(reduction.problem, small_draft)

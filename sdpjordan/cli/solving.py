@@ -21,6 +21,7 @@ def run(
     form: str,
     facial: bool | None,
     rescale: bool | None,
+    noise: float,
     time_limit: float | None,
     tolerance: float,
     seed: int,
@@ -51,6 +52,7 @@ def run(
                 verbose=verbose,
                 facial=facial,
                 rescale=rescale,
+                noise=noise,
             )
         except MemoryError as error:
             result, shortage = None, str(error) or "The machine ran out of memory."

@@ -17,7 +17,7 @@ from sdpjordan.model.arrays import (
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SWEEP, Budget
 from sdpjordan.model.layout import Layout
-from sdpjordan.model.problem import Problem, layout_of, per_matrix
+from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix
 from sdpjordan.model.vectorization import locate, position
 
 _OFF_DIAGONAL, _DIAGONAL, _UNCUT = 0, 1, 2
@@ -57,14 +57,13 @@ def _kinds(layout: Layout) -> Ints:
 
 
 @per_matrix
-def _one_signed(problem: Problem) -> tuple[Ints, Floats]:
+def _one_signed(matrix: Matrix) -> tuple[Ints, Floats]:
     """The rows on symmetric cones whose diagonal entries all have one sign, and that sign."""
-    A, layout = problem.A, layout_of(problem)
+    A, layout = matrix.A, layout_of(matrix)
     kinds, signs = _kinds(layout), np.ones(A.shape[1])
     pairs = A.indptr[:-1][np.diff(A.indptr) == 2]
     # A modelling tool writes X ⪰ 0 as a free X and one row of two entries for each slack.
     pairs = pairs[(kinds[A.indices[pairs]] == _UNCUT) & (kinds[A.indices[pairs + 1]] != _UNCUT)]
-    pairs = pairs[problem.b[np.searchsorted(A.indptr, pairs, side="right") - 1] == 0]
     # An entry between two diagonal ones cannot be in a semidefinite row without both.
     needed = 1 + (layout.ends[0] != layout.ends[1])
     for known in (kinds, needed):

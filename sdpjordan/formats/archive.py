@@ -3,8 +3,9 @@
 Only the classes in a given table can be rebuilt, so opening a file runs none of its content.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,10 +19,14 @@ _CSR = {name: name for name in ("data", "indices", "indptr", "shape")}
 
 
 class Form(NamedTuple):
-    """How a class is stored: the attribute, and keyword of its constructor, for each key."""
+    """How a class is stored: the attribute, and keyword of its constructor, for each key.
+
+    Where the constructor will not do, `build` takes the keys themselves.
+    """
 
     kind: type
     attributes: Mapping[str, str]
+    build: Callable[..., Any] | None = None
 
 
 def form(kind: type, *same: str, **renamed: str) -> Form:
@@ -33,7 +38,7 @@ class Encoder:
     """Turns a value into JSON, and collects its arrays in `arrays`, each only once."""
 
     def __init__(self, forms: Mapping[str, Form]) -> None:
-        self._forms = {kind: (tag, attributes) for tag, (kind, attributes) in forms.items()}
+        self._forms = {kind: (tag, attributes) for tag, (kind, attributes, _) in forms.items()}
         self._names: dict[int, str] = {}
         self.arrays: dict[str, np.ndarray] = {}
 
@@ -61,7 +66,7 @@ class Encoder:
         return self._record(tag, value, attributes)
 
     def _record(self, tag: str, value: Any, attributes: Mapping[str, str]) -> dict[str, Any]:
-        fields = {key: self.encode(getattr(value, name)) for key, name in attributes.items()}
+        fields = {key: self.encode(attrgetter(name)(value)) for key, name in attributes.items()}
         return {"is": tag} | fields
 
 
@@ -92,5 +97,7 @@ def decode(node: Any, arrays: Mapping[str, np.ndarray], forms: Mapping[str, Form
             matrix.check_format(full_check=True)
             return matrix
         case tag:
-            kind, attributes = forms[tag]
+            kind, attributes, build = forms[tag]
+            if build:
+                return build(**fields)
             return kind(**{attributes[key]: value for key, value in fields.items()})

@@ -15,18 +15,21 @@ import numpy as np
 
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
+from sdpjordan.checking.original import Original
 from sdpjordan.formats.archive import Encoder, decode, form
 from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.model import memory
 from sdpjordan.model.errors import Error, InputError
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, snapshot
+from sdpjordan.model.quadratic import Quadratic
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.result import Reduction
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import ConeChange
 from sdpjordan.steps.decision import Decision
+from sdpjordan.steps.denoising import Denoising
 from sdpjordan.steps.dualization import Dualization, Transposition
 from sdpjordan.steps.equilibration import Equilibration, Scaling
 from sdpjordan.steps.face import Face
@@ -39,13 +42,34 @@ from sdpjordan.subspaces.equations import Equations
 from sdpjordan.subspaces.subspace import Subspace
 
 FORMAT = "sdpjordan-map"
-VERSION = 2
+VERSION = 3
+
+
+def _reduction(
+    original: Problem,
+    chain: Chain,
+    notes: tuple[str, ...],
+    noise: float = 0.0,
+    quadratic: Quadratic | None = None,
+) -> Reduction:
+    original._quadratic = quadratic
+    return Reduction(original, chain, notes, _meant=Original(snapshot(original), noise))
+
 
 # The tags and keys here are the format, whatever the classes and their fields are called. When a
 # field is renamed, its key stays: write key="new_name". A new tag or key needs a new version,
 # and a new key needs a default, which stands in for it in older maps.
 FORMS = {
-    "reduction": form(Reduction, "original", "notes", chain="_chain"),
+    "reduction": form(
+        Reduction,
+        "notes",
+        chain="_chain",
+        original="_original.given",
+        noise="_original.noise",
+        quadratic="_original.given._quadratic",
+    )._replace(build=_reduction),
+    "quadratic": form(Quadratic, "P", "F"),
+    "denoising": form(Denoising, "rows", "columns"),
     "problem": form(Problem, "c", "A", "b", "cones", "maximize", "offset"),
     "chain": form(Chain, "problem", "steps"),
     "cone change": form(ConeChange, "embedding", "inverse", "old_conic", "new_conic"),

@@ -8,8 +8,9 @@ from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, writing
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, as_vector
+from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution
+from sdpjordan.model.validation import as_vector
 
 if TYPE_CHECKING:
     from sdpjordan.result import Result

@@ -1,7 +1,5 @@
 """The conic program."""
 
-import math
-import zlib
 from collections.abc import Callable, Iterable
 from functools import cached_property, wraps
 from html import escape
@@ -13,14 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from sdpjordan.model import memory
 from sdpjordan.model.arrays import Floats, Ints, Sparse, row_norms, with_last_entries, with_values
-from sdpjordan.model.cones import CONE_TYPES, Cone, Free, MatrixCone, RotatedSecondOrder
+from sdpjordan.model.cones import Cone, Free, MatrixCone, RotatedSecondOrder
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.layout import Layout
-from sdpjordan.model.quadratic import square_root
+from sdpjordan.model.quadratic import Quadratic, square_root
+from sdpjordan.model.validation import as_cones, as_matrix, as_number, as_vector
 from sdpjordan.model.vectorization import smat
 
 _T = TypeVar("_T")
-_NOT_INHERITED: set[object] = set()
 
 
 class Problem:
@@ -30,6 +28,11 @@ class Problem:
     two senses swap and s = Aᵀy - c. `A` is dense or any SciPy sparse matrix. The data are copied,
     and exposed as read-only float arrays `c` and `b` and a CSR array `A`.
     """
+
+    # Only what `derive` makes remembers anything. A caller's own problem may change at any time.
+    _matrix: "Matrix | None" = None
+    _known: dict[object, Any] | None = None
+    _quadratic: Quadratic | None = None
 
     def __init__(
         self,
@@ -41,17 +44,16 @@ class Problem:
         maximize: bool = False,
         offset: float = 0.0,
     ) -> None:
-        self.cones = _as_cones(cones)
+        self.cones = as_cones(cones)
         dimension = sum(cone.dimension for cone in self.cones)
         self.c = as_vector(c, "c")
         self.b = as_vector(b, "b")
         if len(self.c) != dimension:
             raise InputError(f"c has {len(self.c)} entries, but the cones take {dimension}.")
-        self.A = _as_matrix(A, "A", len(self.b), "b", dimension)
+        self.A = as_matrix(A, "A", len(self.b), "b", dimension)
         self.maximize = bool(maximize)
-        self.offset = _as_number(offset, "offset")
+        self.offset = as_number(offset, "offset")
         self.c.flags.writeable = self.b.flags.writeable = False
-        self._known: dict[object, Any] = {}
 
     @classmethod
     def from_inequalities(
@@ -72,23 +74,25 @@ class Problem:
         The result is an ordinary problem in x = (v, h - G v), with A's rows before G's. A nonzero
         P adds a rotated cone and a free variable after those, and the rows that define them.
         """
-        cones, c, h = _as_cones(cones), as_vector(c, "c"), as_vector(h, "h")
+        cones, c, h = as_cones(cones), as_vector(c, "c"), as_vector(h, "h")
         if (A is None) != (b is None):
             raise InputError("A and b must be given together.")
         dimension = sum(cone.dimension for cone in cones)
         if len(h) != dimension:
             raise InputError(f"h has {len(h)} entries, but the cones take {dimension}.")
         b = as_vector([] if b is None else b, "b")
-        G = _as_matrix(G, "G", len(h), "h", len(c))
-        A = _as_matrix([] if A is None else A, "A", len(b), "b", len(c))
+        G = as_matrix(G, "G", len(h), "h", len(c))
+        A = as_matrix([] if A is None else A, "A", len(b), "b", len(c))
         memory.require(80 * len(h) + 40 * (G.nnz + A.nnz), "A problem with its slacks")
         parts, c, cones = [A, G], np.append(c, np.zeros(len(h))), (Free(len(c)), *cones)
         sides, sense = np.concatenate([b, h]), -1.0 if maximize else 1.0
-        P = None if P is None else _as_matrix(P, "P", G.shape[1], "c", G.shape[1])
+        P = None if P is None else as_matrix(P, "P", G.shape[1], "c", G.shape[1])
+        quadratic = None
         if P is not None and P.nnz:
             # With σt in the objective, 2tσ ≥ |Fv|². The constant σ keeps the cone in proportion.
             F, sizes = square_root(sense * P), np.abs(sides[sides != 0])
             sigma = float(np.clip(1.0, sizes.min(), sizes.max())) if len(sizes) else 1.0
+            quadratic = Quadratic(sense * P, F)
             parts += [sp.csr_array((2, G.shape[1])), -F]
             sides = np.concatenate([sides, [0.0, sigma], np.zeros(F.shape[0])])
             c = np.concatenate([c, np.zeros(2 + F.shape[0]), [sense * sigma]])
@@ -96,14 +100,16 @@ class Problem:
         # Each row after A's has its slack, and the first of the rotated cone has t besides.
         rows = np.arange(len(b), len(sides))
         columns, values = rows + (G.shape[1] - len(b)), np.ones(len(rows))
-        if len(parts) > 2:
+        if quadratic:
             rows = np.insert(rows, len(h) + 1, len(b) + len(h))
             columns, values = (
                 np.insert(columns, len(h) + 1, len(c) - 1),
                 np.insert(values, len(h) + 1, -1),
             )
         matrix = with_last_entries(parts, rows, columns, values, len(c))
-        return cls(c, matrix, sides, cones, maximize=maximize, offset=offset)
+        problem = cls(c, matrix, sides, cones, maximize=maximize, offset=offset)
+        problem._quadratic = quadratic
+        return problem
 
     def unpack(self, x: ArrayLike) -> list[NDArray[Any]]:
         """One array per cone: a vector, or a real, complex or n × n × 4 quaternion matrix."""
@@ -117,8 +123,16 @@ class Problem:
     def _layout(self) -> Layout:
         return Layout(self.cones)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            for derived in ("_matrix", "_known", *["_layout"] * (name == "cones")):
+                vars(self).pop(derived, None)
+        super().__setattr__(name, value)
+
     def __getstate__(self) -> dict[str, Any]:
-        return {key: vars(self)[key] for key in vars(self).keys() - {"_layout"}} | {"_known": {}}
+        return {
+            key: vars(self)[key] for key in vars(self).keys() - {"_layout", "_matrix", "_known"}
+        }
 
     def __repr__(self) -> str:
         sense = "maximise" if self.maximize else "minimise"
@@ -140,58 +154,64 @@ class Problem:
         )
 
 
-def layout_of(problem: Problem) -> Layout:
+class Matrix:
+    """A problem's A and cones, without b and c, and what has been computed from them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.A, self.cones, self._layout = problem.A, problem.cones, problem._layout
+        self._known: dict[object, Any] = {}
+
+
+def layout_of(problem: Problem | Matrix) -> Layout:
     """The layout of a problem's cones, computed once."""
     return problem._layout
 
 
-def per_matrix(function: Callable[[Problem], _T]) -> Callable[[Problem], _T]:
-    """Remember a function's value for as long as A and the cones stay the same."""
+def quadratic_of(problem: Problem) -> Quadratic | None:
+    return problem._quadratic
+
+
+def per_matrix(function: Callable[[Matrix], _T]) -> Callable[[Problem | Matrix], _T]:
+    """Remember a function's value for all problems that `derive` has left the same A and cones."""
 
     @wraps(function)
-    def remembered(problem: Problem) -> _T:
-        if function not in problem._known:
-            problem._known[function] = function(problem)
-        return problem._known[function]
+    def remembered(problem: Problem | Matrix) -> _T:
+        matrix = problem if isinstance(problem, Matrix) else problem._matrix or Matrix(problem)
+        return _recalled(function, matrix, matrix._known)
 
     return remembered
 
 
 def per_problem(function: Callable[[Problem], _T]) -> Callable[[Problem], _T]:
-    """`per_matrix` for a value in which b and c have some say, which `inherit` must not pass on."""
-    _NOT_INHERITED.add(function)
-    return per_matrix(function)
+    """Remember a value in which b and c have some say, for this one problem."""
+
+    @wraps(function)
+    def remembered(problem: Problem) -> _T:
+        return _recalled(function, problem, {} if problem._known is None else problem._known)
+
+    return remembered
 
 
-def forget_if_changed(problem: Problem) -> None:
-    """A is a SciPy matrix, which its owner can change between two solves."""
-    A = problem.A
-    checksum = [zlib.crc32(np.ascontiguousarray(part).data) for part in (A.data, A.indices)]
-    if problem._known.setdefault("checksum", checksum) != checksum:
-        problem._known = {"checksum": checksum}
-
-
-def inherit(problem: Problem, earlier: Problem) -> None:
-    """Take over what has been computed for an earlier problem with the same A and cones."""
-    vars(problem)["_layout"] = earlier._layout
-    known = earlier._known.copy()
-    problem._known.update({key: known[key] for key in known.keys() - _NOT_INHERITED})
+def _recalled(function: Callable[[Any], _T], argument: Any, known: dict[object, Any]) -> _T:
+    if function not in known:
+        known[function] = function(argument)
+    return known[function]
 
 
 @per_matrix
-def magnitudes_of(problem: Problem) -> Sparse:
-    return with_values(problem.A, np.abs(problem.A.data))
+def magnitudes_of(matrix: Matrix) -> Sparse:
+    return with_values(matrix.A, np.abs(matrix.A.data))
 
 
 @per_matrix
-def transposes_of(problem: Problem) -> tuple[sp.csc_array, sp.csc_array]:
+def transposes_of(matrix: Matrix) -> tuple[sp.csc_array, sp.csc_array]:
     """Views of Aᵀ and |A|ᵀ. On a tiny problem, making one takes longer than a product with it."""
-    return problem.A.T, magnitudes_of(problem).T
+    return matrix.A.T, magnitudes_of(matrix).T
 
 
 @per_matrix
-def row_norms_of(problem: Problem) -> Floats:
-    return row_norms(problem.A)
+def row_norms_of(matrix: Matrix) -> Floats:
+    return row_norms(matrix.A)
 
 
 class Slacks(NamedTuple):
@@ -203,10 +223,10 @@ class Slacks(NamedTuple):
 
 
 @per_matrix
-def _singletons(problem: Problem) -> Slacks:
-    A = problem.A
+def _singletons(matrix: Matrix) -> Slacks:
+    A = matrix.A
     alone = np.bincount(A.indices, minlength=A.shape[1]) == 1
-    alone[layout_of(problem).free] = False
+    alone[layout_of(matrix).free] = False
     entries = np.flatnonzero(alone[A.indices])
     rows = np.searchsorted(A.indptr, entries, side="right") - 1
     return Slacks(rows, A.indices[entries], A.data[entries])
@@ -223,19 +243,44 @@ def slacks_of(problem: Problem) -> Slacks:
 def derive(problem: Problem, **changes: Any) -> Problem:
     """A problem with some of its data replaced. Nothing is copied or validated."""
     derived = object.__new__(Problem)
-    derived.__dict__.update(problem.__dict__, **changes)
+    fields = vars(derived)
+    fields.update(vars(problem) | {"_known": {}, "_quadratic": None} | changes)
     if "cones" in changes:
-        derived.cones = tuple(derived.cones)
-        derived.__dict__.pop("_layout", None)
-    if "cones" in changes or "A" in changes:
-        derived._known = {}
+        fields["cones"] = tuple(derived.cones)
+        fields.pop("_layout", None)
+    if "cones" in changes or "A" in changes or not derived._matrix:
+        fields["_matrix"] = Matrix(derived)
     return derived
+
+
+def snapshot(problem: Problem, earlier: Problem | None = None) -> Problem:
+    """A validated copy of a caller's problem, which later changes to that cannot reach.
+
+    It shares what is known of A with an `earlier` snapshot, if A and the cones are the same.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"Expected a Problem, not {type(problem).__name__}; `read` opens a file.")
+    data: dict[str, Any] = {
+        "maximize": bool(problem.maximize),
+        "offset": as_number(problem.offset, "offset"),
+    }
+    if earlier and sp.issparse(problem.A) and same_matrix(problem, earlier):
+        rows, columns = earlier.A.shape
+        b, c = as_vector(problem.b, "b", rows), as_vector(problem.c, "c", columns)
+        copy = derive(earlier, b=b, c=c, **data)
+    else:
+        copy = Problem(problem.c, problem.A, problem.b, problem.cones, **data)
+        copy._layout = problem._layout
+        copy = derive(copy)
+    if (quadratic := problem._quadratic) and quadratic.is_written_in(copy.A):
+        copy._quadratic = quadratic
+    return copy
 
 
 def same_matrix(first: Problem, second: Problem) -> bool:
     """Whether two problems have the same A and the same cones."""
     A, B = first.A, second.A
-    if first.cones != second.cones or A.shape != B.shape:
+    if first.cones != second.cones or A.shape != B.shape or A.format != B.format:
         return False
     parts = ("indptr", "indices", "data")
     return A is B or all(np.array_equal(getattr(A, name), getattr(B, name)) for name in parts)
@@ -251,71 +296,3 @@ def html_table(title: str, rows: dict[str, str]) -> str:
     cell = '<td style="text-align:left">'
     body = "".join(f"<tr><th>{k}</th>{cell}{escape(v)}</td></tr>" for k, v in rows.items())
     return f"<table><caption>{title}</caption>{body}</table>"
-
-
-def as_vector(data: Any, name: str, length: int | None = None) -> Floats:
-    """A copy of a real, finite row or column as a flat array."""
-    if hasattr(data, "shape"):
-        memory.require((9 + 8 * sp.issparse(data)) * math.prod(data.shape), f"A copy of {name}")
-    array = _as_real(data.toarray() if sp.issparse(data) else data, name)
-    if sum(extent > 1 for extent in array.shape) > 1 and array.size:
-        raise InputError(f"{name} must be a vector, but has shape {array.shape}.")
-    vector = array.ravel()
-    if length is not None and len(vector) != length:
-        raise InputError(f"{name} has {len(vector)} entries, but the problem needs {length}.")
-    if not np.isfinite(vector).all():
-        index = np.flatnonzero(~np.isfinite(vector))[0]
-        raise InputError(f"{name}[{index}] is {vector[index]}; all data must be finite.")
-    return vector
-
-
-def _as_number(value: Any, name: str) -> float:
-    array = _as_real(value, name)
-    if array.size != 1 or not np.isfinite(array).all():
-        raise InputError(f"{name} must be one finite number, not {value!r}.")
-    return float(array.item())
-
-
-def _as_real(data: Any, name: str) -> Floats:
-    try:
-        if not np.iscomplexobj(data):
-            return np.array(data, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not an array of numbers: {error}") from error
-    raise InputError(f"{name} is complex; svec gives the real coordinates of a Hermitian matrix.")
-
-
-def _as_matrix(data: Any, name: str, rows: int, right_side: str, columns: int) -> Sparse:
-    if not sp.issparse(data):
-        data = _as_real(data, name)
-        if data.size == 0 and rows * columns == 0:
-            return sp.csr_array((rows, columns))
-    elif data.dtype.kind == "c":
-        _as_real(np.zeros(0, data.dtype), name)
-    if data.shape != (rows, columns):
-        raise InputError(
-            f"{name} has shape {data.shape}, but {right_side} has {rows} entries and there are "
-            f"{columns} variables."
-        )
-    memory.require(
-        32 * (data.nnz if sp.issparse(data) else int(np.count_nonzero(data))), f"A copy of {name}"
-    )
-    matrix = sp.csr_array(data, dtype=float, copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    if not np.isfinite(matrix.data).all():
-        entry = np.flatnonzero(~np.isfinite(matrix.data))[0]
-        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
-        place = f"{name}[{row}, {matrix.indices[entry]}]"
-        raise InputError(f"{place} is {matrix.data[entry]}; all data must be finite.")
-    return matrix
-
-
-def _as_cones(cones: Iterable[Cone]) -> tuple[Cone, ...]:
-    if not isinstance(cones, Iterable):
-        raise InputError(f"cones must be a list such as [PSD(3)], not {cones!r}.")
-    cones = tuple(cones)
-    if not set(map(type, cones)) <= set(CONE_TYPES):
-        index = next(i for i, cone in enumerate(cones) if type(cone) not in CONE_TYPES)
-        raise InputError(f"cones[{index}] is {cones[index]!r}, not a cone such as PSD(3).")
-    return cones

@@ -1,12 +1,24 @@
-"""The square root of a convex quadratic form, with which it becomes a rotated cone."""
+"""A convex quadratic objective, and the square root with which it becomes a rotated cone."""
+
+from dataclasses import dataclass
 
 import numpy as np
+import qdldl
 import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Sparse, assemble, largest, row_indices, scale_columns, scale_rows
+from sdpjordan.model.arrays import (
+    Floats,
+    Sparse,
+    assemble,
+    largest,
+    reduce_rows,
+    row_indices,
+    scale_columns,
+    scale_rows,
+)
+from sdpjordan.model.cholesky import upper_factor
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.fill import gram_fill
 
@@ -14,49 +26,91 @@ from sdpjordan.model.fill import gram_fill
 _DENSE, _SMALL_ORDER = 0.1, 200
 
 
+@dataclass(frozen=True, eq=False)
+class Quadratic:
+    """P as it was given, signed to be convex, and the F with FᵀF ≈ P that the last rows hold."""
+
+    P: Sparse
+    F: Sparse
+
+    def is_written_in(self, A: Sparse) -> bool:
+        """Whether A still ends in those rows. Its owner may have changed them."""
+        rows, columns = self.F.shape
+        if A.shape[0] < rows + 2 or A.shape[1] < columns:
+            return False
+        return not (A[A.shape[0] - rows :, :columns] + self.F).nnz
+
+    def gradient_error(self, x: Floats) -> tuple[Floats, Floats]:
+        """P v - FᵀF v for the free variables v of x, and the size of its terms."""
+        v = x[: self.P.shape[0]]
+        return self.P @ v - self.F.T @ (self.F @ v), abs(self.P) @ np.abs(v)
+
+
 def square_root(P: Sparse) -> Sparse:
-    """An F with FᵀF = P. Raises `InputError` unless P is symmetric and positive semidefinite."""
-    diagonal, noise = P.diagonal(), tolerances.EQUAL * largest(P.data)
-    used = np.flatnonzero(diagonal > 0)
-    roots, shape = np.sqrt(diagonal[used]), (len(used), len(diagonal))
-    F = assemble([(np.arange(len(used)), used, roots)], shape)
-    if P.nnz == len(used):
-        return F
-    if largest((P - P.T).data) > noise:
+    """An F with FᵀF = P up to noise. Raises `InputError` unless P is symmetric and convex."""
+    diagonal, order = P.diagonal(), P.shape[0]
+    if P.nnz == len(used := np.flatnonzero(diagonal > 0)):
+        return assemble([(np.arange(P.nnz), used, np.sqrt(diagonal[used]))], (P.nnz, order))
+    if largest((P - P.T).data) > tolerances.EQUAL * largest(P.data):
         raise InputError("P must be symmetric, with both of its triangles given.")
-    if len(used) and (row_indices(P) != P.indices).any():
-        unit = scale_rows(scale_columns(P[used][:, used], 1 / roots), 1 / roots)
-        dense = len(used) <= _SMALL_ORDER or unit.nnz > _DENSE * len(used) ** 2
-        F = (_dense_root if dense else _sparse_root)(unit) @ F
-    # The factorisations stop at a pivot that is not positive, and this shows what they left out.
-    probes = np.sin(np.arange(1, 3 * len(diagonal) + 1.0) ** 2).reshape(-1, 3)
-    terms = abs(P) @ np.abs(probes) + tolerances.EQUAL * largest(P.data)
-    if not (
-        np.abs(F.T @ (F @ probes) - P @ probes) <= tolerances.SLACK * tolerances.EQUAL * terms
-    ).all():
-        raise InputError(
-            "The quadratic objective is not convex: P must be positive semidefinite, "
-            "or negative semidefinite in a maximisation."
-        )
-    return F.sorted_indices()
+    P = (P + P.T) / 2
+    used = np.flatnonzero(np.diff(P.indptr))
+    P, top = P[used][:, used], min(largest(P.data), tolerances.LARGEST_NEIGHBOUR)
+    is_dense = len(used) <= _SMALL_ORDER or P.nnz > _DENSE * len(used) ** 2
+    size = 40 * len(used) ** 2 if is_dense else 60 * gram_fill(P).entries
+    memory.require(size, "Factoring the quadratic objective")
+    own = _row_sizes(P)
+    for relative, absolute in tolerances.CURVATURES:
+        # In these units, a curvature of 1 is noise in every direction.
+        roots = np.sqrt(relative * own + absolute * top)
+        if roots.all():
+            scaled = scale_rows(scale_columns(P, 1 / roots), 1 / roots)
+            if (F := (_dense_root if is_dense else _sparse_root)(scaled)) is not None:
+                back = assemble([(np.arange(len(used)), used, roots)], (len(used), order))
+                return (F @ back).sorted_indices()
+    raise InputError(
+        "The quadratic objective is not convex: P must be positive semidefinite, "
+        "or negative semidefinite in a maximisation."
+    )
 
 
-def _dense_root(unit: Sparse) -> Sparse:
-    memory.require(40 * unit.shape[0] ** 2, "Factoring the quadratic objective")
-    factor, order, rank, _ = scipy.linalg.lapack.dpstrf(unit.toarray(), tol=tolerances.GRAM_SHIFT)
+def _row_sizes(P: Sparse) -> Floats:
+    """The absolute row sums of P with a unit diagonal, brought back to its own units."""
+    diagonal = np.maximum(P.diagonal(), 0.0)
+    bounds = np.sqrt(diagonal[row_indices(P)] * diagonal[P.indices])
+    return diagonal * reduce_rows(np.add, P, np.abs(P.data) / np.maximum(bounds, np.abs(P.data)))
+
+
+def _dense_root(P: Sparse) -> Sparse | None:
+    """The factor without pivots below 1, or None if an eigenvalue is below -1."""
+    if upper_factor(P.toarray(), 1.0) is None:
+        return None
+    factor, order, rank, _ = scipy.linalg.lapack.dpstrf(P.toarray(), tol=1.0)
     return sp.csr_array(np.triu(factor[:rank])[:, np.argsort(order)])
 
 
-def _sparse_root(unit: Sparse) -> Sparse:
-    """A shift lets a singular matrix be factored, and the rows that are due to it are dropped."""
-    memory.require(24 * gram_fill(unit).entries, "Factoring the quadratic objective")
-    shifted = (unit + tolerances.GRAM_SHIFT * sp.eye_array(unit.shape[0])).tocsc()
+def _sparse_root(P: Sparse) -> Sparse | None:
+    """`_dense_root` without pivoting, where a zero pivot shows by growing with a shift.
+
+    Its column of the Schur complement is zero too, so it can be raised without moving the others.
+    """
+    ones = np.ones(P.shape[0])
+    if not (shifted := _ldl(P, ones)) or not (further := _ldl(P, 2 * ones)):
+        return None
+    is_real = further[1] < 1.5 * shifted[1]
+    is_raised = ~is_real[np.argsort(shifted[2])]
+    lower, pivots, order = _ldl(P, is_raised * np.maximum(P.diagonal(), 1.0)) or shifted
+    upper = sp.csr_array((lower + sp.eye_array(len(ones))).T)
+    return scale_rows(upper[is_real], np.sqrt(pivots[is_real]))[:, np.argsort(order)]
+
+
+def _ldl(P: Sparse, shift: Floats) -> tuple[sp.csc_array, Floats, Floats] | None:
+    """QDLDL's strict lower triangle, pivots and ordering for P + diag(shift), if that is definite."""
+    index, upper = np.arange(len(shift)), sp.triu(P, format="coo")
+    # Stored zeros keep the pattern, and so the ordering, the same for every shift.
+    matrix = assemble([(upper.row, upper.col, upper.data), (index, index, shift)], P.shape)
     try:
-        factor = splu(
-            shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
+        factors = qdldl.Solver(sp.csc_matrix(matrix), upper=True).factors()
     except RuntimeError:
-        return sp.csr_array((0, unit.shape[0]))
-    pivots = factor.U.diagonal()
-    kept = np.flatnonzero(pivots > 10 * tolerances.GRAM_PIVOT)
-    return scale_rows(sp.csr_array(factor.U)[kept], pivots[kept] ** -0.5)[:, factor.perm_c]
+        return None
+    return factors if (factors[1] > 0).all() else None

@@ -15,8 +15,20 @@ SLACK = 100.0
 # A value that is uncertain by more than this is not called optimal, unless the gap may be wider.
 UNCERTAIN = 1e-4
 
-# A sum is trusted to this part of its terms: some fifty roundings.
+# A sum is trusted to this part of its terms: some fifty roundings. It is also the default `noise`.
 ROUNDING = 1e-14
+
+# No neighbour counts as larger than this when a datum is taken for noise beside it. So nothing is
+# dropped that a solver, with its absolute tolerances, would see.
+LARGEST_NEIGHBOUR = 100.0
+
+# A ray is a proof once each of its equations and cones holds to this part of its own terms.
+EXACT_RAY = 1e-13
+
+# The negative curvature that P may have, in successive tries: a part of its own row, for rounding,
+# and a part of its largest entry up to LARGEST_NEIGHBOUR, for entries that should have been zero
+# or that a file has cut short. Positive curvature below the first that suffices counts as none.
+CURVATURES = ((1e-15, 0.0), (1e-14, 1e-14), (1e-14, 1e-11), (1e-14, 1e-8))
 
 # A datum this small beside its neighbours is taken for the rounding error of a zero.
 NOISE = 1e-13

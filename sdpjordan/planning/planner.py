@@ -22,7 +22,6 @@ from sdpjordan.planning.sides import as_given
 from sdpjordan.planning.trials import resumed, trial_among
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.dualization import is_dual
-from sdpjordan.steps.negation import minimizing
 from sdpjordan.steps.outliers import Outliers, set_aside
 
 _REUSED = "The steps of the earlier solve were used again."
@@ -39,7 +38,7 @@ class Planner:
     ) -> None:
         self.request, self._resolve, self.deadline = request, backends, deadline
         self.notes: list[str] = []
-        self._whole = minimizing(Chain(request.problem))
+        self._whole = request.start
         self._given: list[Plan] = []
         self._plans: list[Plan] = []
 

@@ -9,9 +9,10 @@ import numpy as np
 from sdpjordan.backends import discovery
 from sdpjordan.backends.cost import Estimate
 from sdpjordan.backends.protocol import Backend
+from sdpjordan.checking.original import Original
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import same_matrix
 from sdpjordan.model.solution import Solution
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Attempt, Plan, price
@@ -50,10 +51,9 @@ class Run(NamedTuple):
 class Precedent(NamedTuple):
     """An earlier problem, what was made of it, and how that was solved if it was."""
 
-    problem: Problem
+    original: Original
     chain: Chain
     run: Run | None
-    has_same_matrix: bool
 
     def plan(self, request: Request, solver: str | Backend) -> Plan | None:
         """The same plan for a request, unless its data or its arguments rule that out."""
@@ -70,15 +70,19 @@ class Precedent(NamedTuple):
         return plan if plan.fits and Restriction in map(type, chain.steps) else None
 
     def _carried_over(self, request: Request) -> Chain | None:
-        new, old, kinds = request.problem, self.problem, set(map(type, self.chain.steps))
-        if new.maximize != old.maximize or not self._suits(request, kinds):
+        new, old, kinds = request.problem, self.original.problem, set(map(type, self.chain.steps))
+        if (
+            request.original.noise != self.original.noise
+            or new.maximize != old.maximize
+            or not self._suits(request, kinds)
+        ):
             return None
-        if self.has_same_matrix:
+        if same_matrix(new, old):
             chain = self.chain.again(new)
             return chain and _as_minimization(chain)
         if new.cones != old.cones or new.A.shape != old.A.shape:
             return None
-        start = minimizing(Chain(new))
+        start = request.start
         if self.chain.is_as_written:
             return as_given(start) if new.A.nnz <= old.A.nnz else None
         with suppress(AbandonedError, TooLargeError, ContradictionError):

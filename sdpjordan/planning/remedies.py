@@ -38,7 +38,7 @@ def diagnose(attempt: Attempt) -> tuple[Remedy, ...]:
     if verdict.passed:
         is_suspect = verdict.doubt > policy.SUSPECT and not verdict.on_face
         return (Remedy.FACES,) * (verdict.is_inexact_ray or is_suspect)
-    ray = (Remedy.RAY_ALONE,) * (verdict.flaw is Flaw.RAY)
+    ray = (Remedy.RAY_ALONE,) * (verdict.flaw in (Flaw.RAY, Flaw.INEXACT_RAY))
     if attempt.violated:
         return Remedy.PUT_BACK, *ray
     if verdict.flaw is Flaw.UNCERTAIN:

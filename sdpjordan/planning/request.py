@@ -2,10 +2,15 @@
 
 import operator
 from dataclasses import dataclass
+from functools import cached_property
 
+from sdpjordan.checking.original import Original
 from sdpjordan.model import memory
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, forget_if_changed, layout_of
+from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.denoising import denoise
+from sdpjordan.steps.negation import minimizing
 
 SUBSPACES = ("auto", "opt", "signed", "01", "partition", "coordinate", "data", "none")
 FORMS = ("auto", "decomposed", "projected")
@@ -18,7 +23,7 @@ _VECTORS, _MATRICES = 12, 3
 class Request:
     """The arguments that `reduce` and `solve` share, validated. None leaves a step to "auto"."""
 
-    problem: Problem
+    original: Original
     subspace: str
     form: str
     seed: int
@@ -26,23 +31,28 @@ class Request:
     rescale: bool | None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.problem, Problem):
-            kind = type(self.problem).__name__
-            raise InputError(f"Expected a Problem, not {kind}; `read` opens a file.")
         for name, choices in (("subspace", SUBSPACES), ("form", FORMS)):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"Unknown {name} {value!r}; use one of {', '.join(choices)}.")
         for name in ("facial", "rescale"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise InputError(f"{name} must be True, False or None, not {value!r}.")
-            if value is None and self.subspace != "auto":
-                object.__setattr__(self, name, False)
+            if value is not None or self.subspace != "auto":
+                object.__setattr__(self, name, bool(value))
         if not hasattr(self.seed, "__index__") or operator.index(self.seed) < 0:
             raise InputError(f"seed must be a whole number ≥ 0, not {self.seed!r}.")
-        forget_if_changed(self.problem)
         layout = layout_of(self.problem)
         size = _VECTORS * layout.dimension + _MATRICES * layout.matrix_entries
         memory.require(8 * size, f"A problem of {layout.dimension:,} variables")
+
+    @property
+    def problem(self) -> Problem:
+        return self.original.problem
+
+    @cached_property
+    def start(self) -> Chain:
+        """The minimisation that every presolve starts from."""
+        return denoise(minimizing(Chain(self.problem)), self.original.noise)
 
     @property
     def forms(self) -> tuple[str, ...]:

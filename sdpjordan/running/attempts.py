@@ -4,16 +4,20 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
 from dataclasses import replace
 from functools import partial
 from threading import Event
 
+import numpy as np
+
 from sdpjordan.backends.protocol import Options
 from sdpjordan.checking.judge import Flaw, Verdict, check
+from sdpjordan.checking.original import Original
 from sdpjordan.model import memory
-from sdpjordan.model.budget import Budget
+from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.threads import single_threaded
@@ -23,6 +27,7 @@ from sdpjordan.planning.trials import as_rival, sharpened
 from sdpjordan.processes.calls import is_supervised
 from sdpjordan.running import handoff
 from sdpjordan.running.racing import has_second_core, race
+from sdpjordan.running.rays import exact_rays
 from sdpjordan.running.repair import repairs
 from sdpjordan.running.solvers import OUT_OF_TIME, run_apart, run_here
 from sdpjordan.steps.chain import Chain
@@ -39,8 +44,9 @@ class Runner:
     Only if `portable` may a back end be sent to another process.
     """
 
-    def __init__(self, problem: Problem, options: Options, portable: bool) -> None:
-        self.problem, self.options, self.portable = problem, options, portable
+    def __init__(self, original: Original, options: Options, portable: bool = False) -> None:
+        self.original, self.options, self.portable = original, options, portable
+        self.problem = problem = original.problem
         self.limit = math.inf if options.time_limit is None else options.time_limit
         self.deadline = time.monotonic() + self.limit
         self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
@@ -134,20 +140,44 @@ class Runner:
         plan, options = failed.plan, self.options
         if violated := violated_outliers(chain, solution):
             failed = replace(failed, violated=violated)
-        if (flaw := failed.verdict.flaw) is not Flaw.GAP and not violated:
+        flaw = failed.verdict.flaw
+        if not violated:
             seconds = policy.REPAIR_SHARE * plan.cost.seconds + policy.REPAIR_SECONDS
-            budget, x_first = Budget(seconds, self.deadline), (flaw is Flaw.DUAL) == is_dual(chain)
-            for repaired in repairs(chain.problem, solution, budget, x_first):
-                if (verdict := self._judge(chain, repaired)).passed:
-                    return replace(failed, verdict=verdict)
-                if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
-                    break
+            verdict = self._repaired(
+                failed.verdict, chain, solution, Budget(seconds, self.deadline)
+            )
+            if verdict.passed:
+                return replace(failed, verdict=verdict)
         # A lift keeps both values, so it cannot be what opened a gap. A trial is owed no remedy.
         if not plan.chain.changes_problem or plan.steps or (failed.solver and flaw is Flaw.GAP):
             return failed
         with self.stage("check"):
             reduced = check(chain.problem, solution, options.tolerance, options.gap_tolerance)
         return replace(failed, lost_in_lifting=not failed.solver or reduced.passed)
+
+    def verdict(self, chain: Chain, solution: Solution) -> Verdict:
+        """The verdict on an answer that was found elsewhere, repaired if that is all it needs."""
+        verdict = self._judge(chain, solution)
+        if verdict.passed or not verdict.errors or verdict.miss > 1e12:
+            return verdict
+        return self._repaired(verdict, chain, solution, Budget())
+
+    def _repaired(
+        self, failed: Verdict, chain: Chain, solution: Solution, budget: Budget
+    ) -> Verdict:
+        if failed.objective is None:
+            with suppress(AbandonedError, TooLargeError), np.errstate(all="ignore"):
+                for ray in exact_rays(self.problem, failed.solution, budget):
+                    if (verdict := self.original.judge(ray, self.options.tolerance)).passed:
+                        return verdict
+        elif (flaw := failed.flaw) is not Flaw.GAP:
+            x_first = (flaw is Flaw.DUAL) == is_dual(chain)
+            for repaired in repairs(chain.problem, solution, budget, x_first):
+                if (verdict := self._judge(chain, repaired)).passed:
+                    return verdict
+                if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
+                    break
+        return failed
 
     def _paired(self, failed: Attempt, earlier: Sequence[Attempt]) -> Attempt:
         """An exact dual point from a face, with an earlier x, if together they pass.
@@ -159,7 +189,7 @@ class Runner:
             if old.objective is not None and failed.verdict.objective is not None:
                 with self.stage("check"):
                     pair = replace(ours, x=old.solution.x)
-                    verdict = check(self.problem, pair, options.tolerance, options.gap_tolerance)
+                    verdict = self.original.judge(pair, options.tolerance, options.gap_tolerance)
                 if verdict.passed:
                     return replace(failed, verdict=verdict)
         return failed
@@ -169,7 +199,7 @@ class Runner:
             lifted = chain.lift(solution)
         with self.stage("check"):
             tolerances = self.options.tolerance, self.options.gap_tolerance
-            return check(self.problem, lifted, *tolerances, chain.exposing())
+            return self.original.judge(lifted, *tolerances, chain.exposing())
 
 
 def _fits(start: Solution, problem: Problem) -> bool:

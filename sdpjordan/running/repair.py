@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, complete
 from sdpjordan.subspaces.rowspace import RowSpace
 
@@ -20,9 +20,7 @@ def repairs(
 ) -> Iterator[Solution]:
     """The solution with one of x and s moved onto its equations, and then with both."""
     solution = complete(problem, solution)
-    if solution.x is None or solution.y is None:
-        yield from _mended_ray(problem, solution, budget)
-        return
+    assert solution.x is not None
     if not x_first:
         yield replace(solution, s=None)
     with suppress(AbandonedError, TooLargeError):
@@ -31,12 +29,3 @@ def repairs(
         if x_first:
             yield moved
         yield replace(moved, s=None)
-
-
-def _mended_ray(problem: Problem, ray: Solution, budget: Budget) -> Iterator[Solution]:
-    A, free = problem.A, layout_of(problem).free
-    with suppress(AbandonedError, TooLargeError):
-        if ray.x is not None:
-            yield replace(ray, x=ray.x - RowSpace(A, budget).project(ray.x))
-        elif ray.y is not None and len(free):
-            yield replace(ray, y=ray.y - RowSpace(A[:, free].T.tocsr(), budget).project(ray.y))

@@ -13,7 +13,7 @@ from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, starts_of
 from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.layout import Layout
-from sdpjordan.model.problem import Problem, derive, layout_of
+from sdpjordan.model.problem import Problem, derive, layout_of, snapshot
 from sdpjordan.model.solution import Solution
 from sdpjordan.steps.chain import Chain, Data, Step
 from sdpjordan.steps.negation import minimizing
@@ -63,7 +63,7 @@ class Conversion:
 
 def convert(problem: Problem, cones: Iterable[type[Cone]]) -> Conversion:
     """Rewrite a problem as a minimisation over the given cone types. The rows stay as they are."""
-    return Conversion(change_cones(minimizing(Chain(problem)), cone_types(cones)))
+    return Conversion(change_cones(minimizing(Chain(snapshot(problem))), cone_types(cones)))
 
 
 def cone_types(cones: Iterable[type[Cone]]) -> frozenset[type[Cone]]:

@@ -88,6 +88,12 @@ def dualize(chain: Chain) -> Chain:
     problem = chain.problem
     if is_in_inequality_form(problem):
         return negate(from_dual_cones(_transpose(chain, slacks_of(problem))))
+    return dualize_in_full(chain)
+
+
+def dualize_in_full(chain: Chain) -> Chain:
+    """The dual side in the variables y and s, even where s repeats y."""
+    problem = chain.problem
     (rows, columns), conic = problem.A.shape, layout_of(problem).conic
     slack = assemble([(conic, np.arange(len(conic)), 1.0)], (columns, len(conic)))
     dual = derive(

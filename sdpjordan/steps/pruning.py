@@ -9,7 +9,7 @@ from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, Mask, largest, row_indices, row_norms
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.cones import Cone, Free
-from sdpjordan.model.problem import Problem, derive, layout_of, per_matrix
+from sdpjordan.model.problem import Matrix, Problem, derive, layout_of, per_matrix
 from sdpjordan.model.solution import Solution, Status, complete
 from sdpjordan.steps.chain import Chain, Data, Step
 from sdpjordan.steps.decision import decide
@@ -88,9 +88,9 @@ def drop_empty(chain: Chain) -> Chain:
 
 
 @per_matrix
-def _occupancy(problem: Problem) -> tuple[Mask, Mask] | None:
+def _occupancy(matrix: Matrix) -> tuple[Mask, Mask] | None:
     """The rows and the free variables that have an entry, or None if all have."""
-    A, free = problem.A, layout_of(problem).free
+    A, free = matrix.A, layout_of(matrix).free
     filled = np.diff(A.indptr) > 0
     used = np.bincount(A.indices, minlength=A.shape[1])[free] > 0 if len(free) else free > 0
     return None if filled.all() and used.all() else (filled, used)

@@ -1,0 +1,102 @@
+"""The problem that the caller meant, on which every claim is judged."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+
+from sdpjordan.checking.cones import deficit
+from sdpjordan.checking.judge import Verdict, check
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, Ints, with_values
+from sdpjordan.model.errors import InputError
+from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines
+from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
+from sdpjordan.model.solution import CERTIFICATES, Solution
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Original:
+    """A snapshot of the caller's problem, and the level below which its data are noise."""
+
+    given: Problem
+    noise: float = tolerances.ROUNDING
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.noise, Real) and 0 <= self.noise < 1):
+            raise InputError(f"noise must be at least 0 and below 1, not {self.noise!r}.")
+
+    @cached_property
+    def _dropped(self) -> Noise | None:
+        return noisy_lines(self.given, self.noise)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem with zeros in the constraints and free variables that are only noise."""
+        if not self._dropped:
+            return self.given
+        return derive(self._dropped.dropped_from(self.given), _quadratic=quadratic_of(self.given))
+
+    def judge(
+        self,
+        solution: Solution,
+        tolerance: float,
+        gap_tolerance: float | None = None,
+        exposing: Iterable[Solution] = (),
+    ) -> Verdict:
+        """As `check`, but a ray must be exact to rounding error."""
+        arguments = self.problem, solution, tolerance, gap_tolerance, exposing
+        return check(*arguments, noise=self.noise, ray_tolerance=tolerances.EXACT_RAY)
+
+    def notes(self, solution: Solution) -> list[str]:
+        """A warning if the answer would not hold for what was dropped, on that part's own terms."""
+        if not self._dropped:
+            return []
+        A, b, c = self.given.A, self.given.b, self.given.c
+        dropped = with_values(A, A.data * self._dropped.A)
+        affine, names = solution.status not in CERTIFICATES, []
+        if (x := solution.x) is not None:
+            is_variable = np.bincount(inequalities_of(self.given)[1], minlength=len(c)) == 0
+            misses = affine * b * self._dropped.b - dropped @ x
+            terms = affine * np.abs(b) + abs(A) @ np.abs(x * is_variable)
+            names += _named("row", self._violated(misses, terms))
+        if (y := solution.y) is not None:
+            misses = affine * c * self._dropped.c - y @ dropped
+            terms = affine * np.abs(c) + np.abs(y) @ abs(A)
+            names += _named("column", np.flatnonzero(_matters(misses, terms)))
+        return [
+            f"The data in {' and '.join(names)} are so small that they were taken for the rounding "
+            "errors of zeros, and the answer does not hold with them. If they are meant, pass "
+            "noise=0."
+        ] * bool(names)
+
+    def _violated(self, misses: Floats, terms: Floats) -> Ints:
+        """The equations that are missed, and the inequalities that are missed on the wrong side."""
+        rows, columns = inequalities_of(self.given)
+        slack = np.zeros(len(self.given.c))
+        if len(rows):
+            slack[columns] = misses[rows] / self.given.A[rows, columns]
+            lacking = deficit(
+                layout_of(self.given), slack / np.abs(slack).max(initial=1e-300), _ones
+            )
+            misses[rows] *= lacking.part[columns] != 0
+        return np.flatnonzero(_matters(misses, terms))
+
+
+def _ones(index: Ints) -> Floats:
+    return np.ones(index.shape)
+
+
+def _matters(misses: Floats, terms: Floats) -> Floats:
+    return np.abs(misses) > tolerances.SLACK * tolerances.DEFAULT * terms
+
+
+def _named(word: str, places: Ints) -> list[str]:
+    if not len(places):
+        return []
+    more = f" and {len(places) - _MOST_NAMED:,} more" * (len(places) > _MOST_NAMED)
+    return [f"{word}{'s' * (len(places) > 1)} {', '.join(map(str, places[:_MOST_NAMED]))}{more}"]

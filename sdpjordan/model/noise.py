@@ -1,0 +1,123 @@
+"""Telling the rounding error of a zero from data, in the units that the problem was written in.
+
+No later test could: once rows are scaled, cos(π/2)·x = 0 reads x = 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, Ints, Mask, keep_entries, largest, row_indices
+from sdpjordan.model.problem import Problem, derive, layout_of, slacks_of
+
+
+class Noise(NamedTuple):
+    """Marks on the stored entries of A, and on b and c."""
+
+    A: Mask
+    b: Mask
+    c: Mask
+
+    def dropped_from(self, problem: Problem) -> Problem:
+        data = {"b": np.where(self.b, 0.0, problem.b), "c": np.where(self.c, 0.0, problem.c)}
+        if self.A.any():
+            data["A"] = keep_entries(problem.A, ~self.A)
+        return derive(problem, **data)
+
+
+def noisy_lines(problem: Problem, noise: float) -> Noise | None:
+    """The constraints and free variables that are nothing but noise, or None if there are none.
+
+    An inequality keeps its slack, and the rows of a matrix inequality count as one constraint.
+    """
+    if not _has_tiny_data(problem, noise):
+        return None
+    near, (rows, columns) = _Neighbours(problem), problem.A.shape
+    group, column, size = near.group[near.row], near.column, near.size
+    is_row = _most(group, size >= noise * near.in_column[column], rows) == 0
+    beside = np.maximum(_most(group, near.in_column[column], rows), _capped(problem.b))
+    beside[np.diff(problem.A.indptr) == 0] = max(_capped(problem.b), _capped(size))
+    is_row &= _most(near.group, np.abs(problem.b), rows) < noise * beside
+    is_row = is_row[near.group]
+
+    is_column = np.zeros(columns, dtype=bool)
+    is_column[layout_of(problem).free] = True
+    is_column &= _most(column, size >= noise * near.in_row[near.row], columns) == 0
+    beside = np.maximum(_most(column, near.in_row[near.row], columns), _capped(problem.c))
+    is_column &= np.abs(problem.c) < noise * beside
+    return near.marked(is_row[near.row] | is_column[column], is_row, is_column)
+
+
+def noisy_entries(problem: Problem, noise: float) -> Noise | None:
+    """The entries of [[A, b], [c, 0]] that are noise beside both their row and their column.
+
+    Such an entry may yet be data in odd units, so an answer found without it is judged with it.
+    """
+    if not _has_tiny_data(problem, noise):
+        return None
+    near, b, c = _Neighbours(problem), np.abs(problem.b), np.abs(problem.c)
+    in_row = np.maximum(near.in_row, _most(near.group, b, len(b))[near.group])
+    in_row = in_row.clip(max=tolerances.LARGEST_NEIGHBOUR)
+    return near.marked(
+        near.size < noise * np.minimum(in_row[near.row], near.in_column[near.column]),
+        b < noise * np.minimum(in_row, _capped(b)),
+        c
+        < noise * np.where(near.in_column > 0, np.minimum(near.in_column, _capped(c)), _capped(c)),
+    )
+
+
+class _Neighbours:
+    """The entries of A other than slacks, and the largest in each one's constraint and column."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, A, layout = problem, problem.A, layout_of(problem)
+        rows, columns = inequalities_of(problem)
+        is_slack = np.zeros(A.shape[1], dtype=bool)
+        is_slack[columns] = True
+        self.entries = np.flatnonzero(~is_slack[A.indices])
+        self.row, self.column = row_indices(A)[self.entries], A.indices[self.entries]
+        self.size = np.abs(A.data[self.entries])
+        first = np.arange(A.shape[1])
+        for blocks in layout.symmetric:
+            blocks.scatter(blocks.starts[:, None], first)
+        _, leader, member = np.unique(first[columns], return_index=True, return_inverse=True)
+        #: The row that stands for each row's constraint.
+        self.group = np.arange(A.shape[0])
+        self.group[rows] = rows[leader][member]
+        capped = self.size.clip(max=tolerances.LARGEST_NEIGHBOUR)
+        self.in_row = _most(self.group[self.row], capped, A.shape[0])[self.group]
+        # The cone ties the scale of an off-diagonal entry to those of its two diagonal ones.
+        own = _most(self.column, capped, A.shape[1])
+        self.in_column = np.maximum(own, layout.between(own))
+
+    def marked(self, entries: Mask, b: Mask, c: Mask) -> Noise | None:
+        in_matrix = np.zeros(self.problem.A.nnz, dtype=bool)
+        in_matrix[self.entries] = entries
+        found = Noise(in_matrix, b & (self.problem.b != 0), c & (self.problem.c != 0))
+        return found if any(marks.any() for marks in found) else None
+
+
+def inequalities_of(problem: Problem) -> tuple[Ints, Ints]:
+    """The rows and columns of the slacks that make up whole symmetric cones."""
+    rows, columns, _ = slacks_of(problem)
+    is_slack = np.zeros(len(problem.c), dtype=bool)
+    is_slack[columns] = True
+    whole = layout_of(problem).whole_cones(is_slack)[columns]
+    return rows[whole], columns[whole]
+
+
+def _has_tiny_data(problem: Problem, noise: float) -> bool:
+    bound = noise * tolerances.LARGEST_NEIGHBOUR
+    parts = problem.A.data, problem.b, problem.c
+    return any(np.any(part[(part < bound) & (part > -bound)]) for part in parts)
+
+
+def _most(owners: Ints, values: Floats, count: int) -> Floats:
+    most = np.zeros(count)
+    np.maximum.at(most, owners, values.astype(float))
+    return most
+
+
+def _capped(values: Floats) -> float:
+    return min(largest(values), tolerances.LARGEST_NEIGHBOUR)

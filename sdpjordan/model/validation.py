@@ -1,0 +1,81 @@
+"""Copies of a caller's data, or an error that names what is wrong with them."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.model import memory
+from sdpjordan.model.arrays import Floats, Sparse
+from sdpjordan.model.cones import CONE_TYPES, Cone
+from sdpjordan.model.errors import InputError
+
+
+def as_vector(data: Any, name: str, length: int | None = None) -> Floats:
+    """A copy of a real, finite row or column as a flat array."""
+    if hasattr(data, "shape"):
+        memory.require((9 + 8 * sp.issparse(data)) * math.prod(data.shape), f"A copy of {name}")
+    array = _as_real(data.toarray() if sp.issparse(data) else data, name)
+    if sum(extent > 1 for extent in array.shape) > 1 and array.size:
+        raise InputError(f"{name} must be a vector, but has shape {array.shape}.")
+    vector = array.ravel()
+    if length is not None and len(vector) != length:
+        raise InputError(f"{name} has {len(vector)} entries, but the problem needs {length}.")
+    if not np.isfinite(vector).all():
+        index = np.flatnonzero(~np.isfinite(vector))[0]
+        raise InputError(f"{name}[{index}] is {vector[index]}; all data must be finite.")
+    return vector
+
+
+def as_number(value: Any, name: str) -> float:
+    array = _as_real(value, name)
+    if array.size != 1 or not np.isfinite(array).all():
+        raise InputError(f"{name} must be one finite number, not {value!r}.")
+    return float(array.item())
+
+
+def _as_real(data: Any, name: str) -> Floats:
+    try:
+        if not np.iscomplexobj(data):
+            return np.array(data, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers: {error}") from error
+    raise InputError(f"{name} is complex; svec gives the real coordinates of a Hermitian matrix.")
+
+
+def as_matrix(data: Any, name: str, rows: int, right_side: str, columns: int) -> Sparse:
+    if not sp.issparse(data):
+        data = _as_real(data, name)
+        if data.size == 0 and rows * columns == 0:
+            return sp.csr_array((rows, columns))
+    elif data.dtype.kind == "c":
+        _as_real(np.zeros(0, data.dtype), name)
+    if data.shape != (rows, columns):
+        raise InputError(
+            f"{name} has shape {data.shape}, but {right_side} has {rows} entries and there are "
+            f"{columns} variables."
+        )
+    memory.require(
+        32 * (data.nnz if sp.issparse(data) else int(np.count_nonzero(data))), f"A copy of {name}"
+    )
+    matrix = sp.csr_array(data, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if not np.isfinite(matrix.data).all():
+        entry = np.flatnonzero(~np.isfinite(matrix.data))[0]
+        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
+        place = f"{name}[{row}, {matrix.indices[entry]}]"
+        raise InputError(f"{place} is {matrix.data[entry]}; all data must be finite.")
+    return matrix
+
+
+def as_cones(cones: Iterable[Cone]) -> tuple[Cone, ...]:
+    if not isinstance(cones, Iterable):
+        raise InputError(f"cones must be a list such as [PSD(3)], not {cones!r}.")
+    cones = tuple(cones)
+    if not set(map(type, cones)) <= set(CONE_TYPES):
+        index = next(i for i, cone in enumerate(cones) if type(cone) not in CONE_TYPES)
+        raise InputError(f"cones[{index}] is {cones[index]!r}, not a cone such as PSD(3).")
+    return cones
