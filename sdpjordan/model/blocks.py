@@ -32,6 +32,10 @@ class Blocks:
         return len(self.starts)
 
     @property
+    def name(self) -> str:
+        return str(self.cone)
+
+    @property
     def coordinates(self) -> Ints:
         """One row of coordinates per block."""
         return self.starts[:, None] + np.arange(self.cone.dimension)

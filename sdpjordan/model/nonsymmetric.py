@@ -25,10 +25,6 @@ class NonsymmetricBlocks(Blocks):
         """The symmetric matrix that maps the dual cone onto the cone."""
         raise NotImplementedError
 
-    @property
-    def name(self) -> str:
-        return str(self.cone)
-
     def mapped_from_dual(self, rows: Floats) -> Floats:
         """`from_dual` applied to one row for each block."""
         return rows @ self.from_dual
