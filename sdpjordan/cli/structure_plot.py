@@ -106,7 +106,7 @@ def _class_stacks(layout: Layout, labels: Ints, palette: Pixels) -> list[Stack]:
         label = _times(len(matrices), str(matrices.cone))
         stacks.append(Stack(label, palette[entries], matrices.cone.size))
     for vectors in (*layout.spins[::-1], *layout.nonsymmetric):
-        label = _times(len(vectors), str(vectors.cone))
+        label = _times(len(vectors), vectors.name)
         stacks.append(_wrapped(label, palette[labels[vectors.coordinates]]))
     if count := len(layout.scalars):
         stacks.append(
@@ -129,7 +129,7 @@ def _ideal_stacks(layout: Layout) -> list[Stack]:
         stacks.append(Stack(label, np.broadcast_to(block, (count, *block.shape)), ideal.rank))
     for batch in layout.nonsymmetric:
         vectors = np.broadcast_to(_pixels([_PLAIN]), (*batch.coordinates.shape, 3))
-        stacks.append(_wrapped(_times(len(batch), str(batch.cone)), vectors))
+        stacks.append(_wrapped(_times(len(batch), batch.name), vectors))
     return stacks
 
 

@@ -44,7 +44,7 @@ def _as_dual_point(problem: Problem, ray: Solution) -> Floats:
     assert ray.y is not None and ray.s is not None
     layout, s = layout_of(problem), ray.s.copy()
     for batch in layout.nonsymmetric:
-        batch.scatter(batch.gather(s) @ batch.from_dual, s)
+        batch.scatter(batch.mapped_from_dual(batch.gather(s)), s)
     return np.concatenate([-ray.y if problem.maximize else ray.y, s[layout.conic]])
 
 
