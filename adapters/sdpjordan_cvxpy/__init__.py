@@ -1,4 +1,4 @@
-"""sdpjordan in CVXPY: `model.solve(solver=SDPJordan())`."""
+"""sdpjordan in CVXPY: after this import, `model.solve(solver="SDPJORDAN")` works."""
 
 from importlib.util import find_spec as _find_spec
 
@@ -7,7 +7,21 @@ import sdpjordan as _sj
 if not _find_spec("cvxpy"):
     raise _sj.UnavailableError("CVXPY is not installed (pip install cvxpy).")
 
+import cvxpy as _cp
+from numpy.lib import NumpyVersion as _Version
+
+# Earlier versions halve the dual of a complex semidefinite constraint, or lack what is imported.
+if _Version(_cp.__version__) < "1.9.2":
+    raise _sj.UnavailableError(
+        f"CVXPY {_cp.__version__} is too old for sdpjordan (pip install 'cvxpy>=1.9.2')."
+    )
+
 from sdpjordan_cvxpy.certificates import improving_ray, infeasibility_certificate
+from sdpjordan_cvxpy.defaults import as_default
+from sdpjordan_cvxpy.defaults import register as _register
+from sdpjordan_cvxpy.models import from_cvxpy
 from sdpjordan_cvxpy.solver import SDPJordan
 
-__all__ = ["SDPJordan", "improving_ray", "infeasibility_certificate"]
+__all__ = ["SDPJordan", "as_default", "from_cvxpy", "improving_ray", "infeasibility_certificate"]
+
+_register()

@@ -3,11 +3,11 @@
 import inspect
 import sys
 from collections.abc import Iterable, Mapping
-from functools import cache
 from numbers import Real
 from typing import Any
 
 import sdpjordan as sj
+from sdpjordan_cvxpy.tuning import owner
 
 _OWN = tuple(inspect.signature(sj.solve).parameters)[1:]
 _DEFAULT_TOLERANCE = sj.Options().tolerance
@@ -20,20 +20,6 @@ _ITERATIONS = ("max_iter", "max_iters", "maxiters", "maxIteration")
 _SECONDS = ("time_limit_secs", "max_time")
 _NUMBERS = frozenset(_ACCURACY + _FEASIBILITY + _GAP + _ABSOLUTE_GAP + _ITERATIONS + _SECONDS)
 
-# These steer one back end's method, and mean nothing to another.
-_TUNING = {
-    "scs": """acceleration_interval acceleration_lookback adaptive_scale alpha eps_infeas
-        linear_solver log_csv_filename normalize rho_x scale write_data_filename""",
-    "cvxopt": "refinement",
-    "qics": "ir toa tol_infeas tol_near use_invhess",
-    "sdpa": "betaBar betaStar gammaStar lambdaStar lowerBound numThreads omegaStar upperBound",
-}
-# Options of CVXPY's interfaces, and of OSQP and ECOS, which no back end is given as they are.
-_OTHERS = """abstol_inacc accept_unknown adaptive_rho adaptive_rho_fraction adaptive_rho_interval
-    adaptive_rho_tolerance bfs check_termination delta eps_dual_inf eps_prim_inf feastol_inacc gpu
-    kktsolver mkl mosek_params polish polish_refine_iter polishing reltol_inacc rho save_file
-    scaled_termination scaling sigma use_indirect use_quad_obj warm_starting"""
-
 
 def overridden(keywords: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords after these options, among which ours win over those of other solvers."""
@@ -45,28 +31,16 @@ def overridden(keywords: Mapping[str, Any], options: Mapping[str, Any]) -> dict[
     numbers = _of_mosek(parameters) | _numbers(options)
     accuracy = {} if "tolerance" in own else _accuracy(numbers, keywords)
     found |= accuracy | _limits(numbers) | own
-    owners = {name: _owner(name) for name in sorted(options.keys() - _OWN - _NUMBERS)}
-    named = found.get("solver", "auto")
-    tuning = {name: options[name] for name, owner in owners.items() if owner == named}
+    others, named = sorted(options.keys() - _OWN - _NUMBERS), found.get("solver", "auto")
+    if unknown := [name for name in others if owner(name) is None]:
+        raise sj.InputError(
+            f"SDPJordan has no option {unknown[0]!r}; it has {', '.join(_OWN)}, "
+            "and takes those of CVXPY's usual solvers."
+        )
+    tuning = {name: options[name] for name in others if owner(name) == named}
     if tuning := parameters if named == "mosek" else tuning:
         found["solver_options"] = {**(found.get("solver_options") or {}), **tuning}
     return found
-
-
-@cache
-def _owner(name: str) -> str | None:
-    """The back end that an option tunes, if any. Raises for an option that no solver has."""
-    for backend, names in (*_TUNING.items(), (None, _OTHERS)):
-        if name in names.split():
-            return backend
-    import clarabel
-
-    if hasattr(clarabel.DefaultSettings, name):
-        return "clarabel"
-    raise sj.InputError(
-        f"SDPJordan has no option {name!r}; it has {', '.join(_OWN)}, "
-        "and takes those of CVXPY's usual solvers."
-    )
 
 
 def _numbers(options: Mapping[str, Any]) -> dict[str, float]:

@@ -20,7 +20,8 @@ from sdpjordan_cvxpy.translation import Translation
 
 # CVXPY's inaccurate statuses mean nearly right, so an answer with larger errors is a failure.
 _NEARLY_RIGHT = 1e-3
-# A ray is evidence only if it nearly passes. This is what Clarabel asks of its own.
+# A ray that is not exact shows only that every solution is large, so a script must ask for it
+# with `accept_unknown`. This is then what Clarabel asks of its own.
 _NEARLY_A_PROOF = 5e-5
 
 _STATUSES = {
@@ -98,6 +99,9 @@ class SDPJordan(ConicSolver):
         return super().can_solve(problem_form)
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        # The Boolean variables of a `FiniteSet` appear only now, after CVXPY has asked `can_solve`.
+        if problem.is_mixed_integer():
+            raise SolverError(f"The solver {self.name()} does not take integer variables.")
         if not problem.parameters or problem.P is not None:
             data, inverse_data = super().apply(problem)
             return data | {settings.OFFSET: inverse_data[settings.OFFSET]}, inverse_data
@@ -160,7 +164,7 @@ def _status(result: sj.Result, accept_unknown: bool) -> str:
     if result.status == sj.Status.INACCURATE and (error := result.largest_error) is not None:
         if has_point and (error <= _NEARLY_RIGHT or accept_unknown):
             return settings.OPTIMAL_INACCURATE
-        if not has_point and error <= _NEARLY_A_PROOF:
+        if not has_point and accept_unknown and error <= _NEARLY_A_PROOF:
             is_farkas = result.x is None
             return settings.INFEASIBLE_INACCURATE if is_farkas else settings.UNBOUNDED_INACCURATE
     raise SolverError(" ".join([f"Solver 'SDPJORDAN' failed: {result!r}.", *result.notes]))

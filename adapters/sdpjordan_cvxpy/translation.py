@@ -14,9 +14,12 @@ from sdpjordan_cvxpy.balancing import at_generic_point, balanced
 
 
 class Translation:
-    """The `problem` for CVXPY's data. Its free variables are v, and its rows are CVXPY's."""
+    """The `problem` for CVXPY's data. Its free variables are v, and its rows are CVXPY's.
 
-    def __init__(self, data: dict[str, Any], offset: float) -> None:
+    `maximize` undoes CVXPY's negation of a `Maximize` objective.
+    """
+
+    def __init__(self, data: dict[str, Any], offset: float, maximize: bool = False) -> None:
         c, A, b = data["c"], data["A"].tocsr(), np.array(data["b"], dtype=float)
         dims = data["dims"]
         self._width, self._equations, scalars = len(c), dims.zero, dims.nonneg
@@ -32,8 +35,7 @@ class Translation:
             A, b, scalars = A[self._kept], b[self._kept], int(np.sum(is_scalar & self._kept))
         self._A, self._b, self._orders = A, b, dims.psd
         spins, self._turn = _rotated(A, dims.zero + scalars, dims.soc)
-        if self._turn is not None:
-            A, b = self._turn @ A, self._turn @ b
+        A, b = self._turned(A), self._turned(b)
         cones, split = [sj.Nonnegative(scalars), *spins, *map(sj.PSD, dims.psd)], dims.zero
         cones += [*[sj.Exponential()] * dims.exp, *map(sj.Power, dims.p3d)]
         self._last = len(b) - 3 * (dims.exp + len(dims.p3d))
@@ -41,8 +43,10 @@ class Translation:
         if (P := data.get("P")) is not None and P.nnz > np.count_nonzero(P.diagonal()):
             P = (P + P.T) / 2
         G, equations = (A[split:], (A[:split], b[:split])) if split else (A, ())
+        if maximize:
+            c, offset, P = -c, -offset, None if P is None else -P
         self.problem = sj.Problem.from_inequalities(
-            c, G, b[split:], cones, *equations, offset=offset, P=P
+            c, G, b[split:], cones, *equations, maximize=maximize, offset=offset, P=P
         )
 
     def again(self, data: dict[str, Any], offset: float) -> Self | None:
@@ -52,8 +56,7 @@ class Translation:
             return None
         other, c = copy(self), np.zeros(len(old.c))
         other._b, c[: self._width] = b, data["c"]
-        b = b if self._turn is None else self._turn @ b
-        other.problem = sj.Problem(c, old.A, b, old.cones, offset=offset)
+        other.problem = sj.Problem(c, old.A, self._turned(b), old.cones, offset=offset)
         return other
 
     def primal(self, x: np.ndarray) -> np.ndarray:
@@ -63,13 +66,19 @@ class Translation:
         """The z in the dual cone with Aᵀz + c = 0, or for a certificate Aᵀz = 0 and b·z = -1."""
         z = np.zeros(len(self._kept))
         found = np.concatenate([-y[: self._equations], s[self._width :]])[: len(self._b)]
-        found = found if self._turn is None else self._turn @ found
-        z[self._kept] = balanced(found, self._A, self._b, self._orders, self._last)
+        z[self._kept] = balanced(self._turned(found), self._A, self._b, self._orders, self._last)
         return z
+
+    def _turned(self, rows: Any) -> Any:
+        """Sums come before scaling, so that a difference keeps its relative accuracy."""
+        if self._turn is None:
+            return rows
+        sums, scaling = self._turn
+        return scaling @ (sums @ rows)
 
 
 def _rotated(A: sp.csr_array, first: int, sizes: list[int]) -> tuple[list[sj.Cone], Any]:
-    """The second-order cones, and the reflection of the rows that makes some of them rotated.
+    """The second-order cones, and the two factors of the reflection that makes some rotated.
 
     CVXPY writes |w|² ≤ t as |(1 - t, 2w)| ≤ 1 + t. Where t is large, all that this says lies in
     the last digits of a difference, and no scaling of the cone can help.
@@ -87,6 +96,8 @@ def _rotated(A: sp.csr_array, first: int, sizes: list[int]) -> tuple[list[sj.Con
     if not turned.any():
         return cones, None
     diagonal, beside = np.ones(A.shape[0]), np.zeros(A.shape[0] - 1)
-    diagonal[heads[turned]] = beside[heads[turned]] = np.sqrt(0.5)
-    diagonal[seconds[turned]] = -np.sqrt(0.5)
-    return cones, sp.diags_array([beside, diagonal, beside], offsets=[-1, 0, 1], format="csr")
+    scales, heads, seconds = diagonal.copy(), heads[turned], seconds[turned]
+    beside[heads], diagonal[seconds] = 1.0, -1.0
+    scales[heads] = scales[seconds] = np.sqrt(0.5)
+    sums = sp.diags_array([beside, diagonal, beside], offsets=[-1, 0, 1], format="csr")
+    return cones, (sums, sp.diags_array(scales, format="csr"))

@@ -9,12 +9,23 @@ if not _find_spec("picos"):
 
 import picos as _picos
 
+# PICOS has no public way to give a solver a name, or to read a model's coefficients quickly.
+if not (
+    hasattr(_picos.solvers, "_solvers")
+    and hasattr(_picos.expressions.AffineExpression, "_linear_coefs")
+    and hasattr(_picos.expressions.AffineExpression, "_constant_coef")
+    and hasattr(_picos.expressions.QuadraticExpression, "_sparse_quads")
+):
+    raise _sj.UnavailableError(
+        f"sdpjordan does not work with PICOS {_picos.__version__} (pip install 'picos==2.6.*')."
+    )
+
+from sdpjordan_picos.defaults import as_default
 from sdpjordan_picos.solver import SDPJordanSolver as _Solver
 from sdpjordan_picos.solver import configure, from_picos
 from sdpjordan_picos_backend.backend import PicosBackend
 from sdpjordan_picos_backend.export import PicosForm, to_picos
 
-__all__ = ["PicosBackend", "PicosForm", "configure", "from_picos", "to_picos"]
+__all__ = ["PicosBackend", "PicosForm", "as_default", "configure", "from_picos", "to_picos"]
 
-# PICOS has no public way to give a solver a name.
 _picos.solvers._solvers["sdpjordan"] = _Solver

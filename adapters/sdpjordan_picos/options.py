@@ -1,5 +1,6 @@
 """PICOS's options as keywords of `sdpjordan.solve`."""
 
+import inspect
 import sys
 from typing import Any
 
@@ -11,6 +12,13 @@ import sdpjordan as sj
 UNSUPPORTED = ("lp_root_method", "lp_node_method", "treememory", "max_fsb_nodes", "hotstart")
 
 _DEFAULT = sj.Options().tolerance
+
+
+def known_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
+    _, *known = inspect.signature(sj.solve).parameters
+    if unknown := sorted(keywords.keys() - known):
+        raise sj.InputError(f"Unknown keyword {unknown[0]!r}; use {', '.join(known)}.")
+    return keywords
 
 
 def solve_keywords(

@@ -1,6 +1,5 @@
 """sdpjordan as a PICOS solver."""
 
-import inspect
 import math
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,7 +9,8 @@ from picos.modeling import solution as words
 from picos.modeling.strategy import NoStrategyFound
 
 import sdpjordan as sj
-from sdpjordan_picos.options import UNSUPPORTED, solve_keywords
+from sdpjordan_picos.defaults import default_keywords
+from sdpjordan_picos.options import UNSUPPORTED, known_keywords, solve_keywords
 from sdpjordan_picos.translation import SUPPORTED, Translation
 
 # The primal, dual and problem status, as PICOS's own solvers report them.
@@ -33,17 +33,14 @@ def configure(model: picos.Problem, **keywords: Any) -> None:
     Keywords of an earlier call stay until they are given again.
     """
     _require_model(model)
-    _, *known = inspect.signature(sj.solve).parameters
-    if unknown := sorted(keywords.keys() - known):
-        raise sj.InputError(f"Unknown keyword {unknown[0]!r}; use {', '.join(known)}.")
-    _CONFIGURED.setdefault(model, {}).update(keywords)
+    _CONFIGURED.setdefault(model, {}).update(known_keywords(keywords))
 
 
 def from_picos(model: picos.Problem) -> sj.Problem:
-    """The problem that `model.solve(solver="sdpjordan")` would solve."""
+    """A problem with the model's optimal value, sense and constant included."""
     _require_model(model)
     try:
-        conic = model.prepared(ad_hoc_solver=SDPJordanSolver, verbosity=-1)
+        conic = model.prepared(ad_hoc_solver=SDPJordanSolver, dualize=False, verbosity=-1)
     except NoStrategyFound as error:
         raise sj.InputError(" ".join(str(error).split())) from None
     return Translation(conic).problem
@@ -119,7 +116,8 @@ class SDPJordanSolver(picos.solvers.Solver):
 
         So a solve is repeated if it ended too early for that size.
         """
-        options, given = self.ext.options, _CONFIGURED.get(self._users_model(), {})
+        options = self.ext.options
+        given = default_keywords() | _CONFIGURED.get(self._users_model(), {})
         keywords = solve_keywords(options, problem, given)
         keywords.setdefault("reuse", self._last)
         while True:

@@ -1,9 +1,15 @@
 """A script keeps the options that it gave to its earlier solver."""
 
+import inspect
+
 import cvxpy as cp
 import mosek
 import numpy as np
+import osqp
 import pytest
+import qics
+import scs
+import sdpap
 
 from sdpjordan_cvxpy import SDPJordan
 from tests.adapters.modelling import Recorder, random_matrix
@@ -81,6 +87,22 @@ def test_the_tuning_of_any_solver_is_accepted(model, backend, options):
     for solver in (backend, "auto"):
         value = model.solve(solver=SDPJordan(solver=solver, subspace="none"), **options)
         assert value == pytest.approx(LARGEST, abs=1e-6)
+
+
+def test_every_option_that_a_solver_lists_is_accepted(model):
+    names = scs.SOLVE_SETTINGS | scs.SETUP_SETTINGS | sdpap.param().keys()
+    names |= inspect.signature(qics.Solver).parameters.keys() - {"model"}
+    names |= {name for name in vars(osqp.OSQP().ext.OSQPSettings) if not name.startswith("_")}
+    names |= {"presolve", "highs_options", "scipy_options", "show_progress", "kktreg", "nitref"}
+    options = dict.fromkeys(names - {"verbose", "time_limit"})
+    assert model.solve(solver=SDPJordan(), **options) == pytest.approx(LARGEST, abs=1e-6)
+
+
+def test_noise_is_passed_on():
+    x = cp.Variable()
+    model = cp.Problem(cp.Maximize(x), [x <= 1, np.cos(np.pi / 2) * x == 0])
+    assert model.solve(solver=SDPJordan()) == pytest.approx(1, abs=1e-6)
+    assert model.solve(solver=SDPJordan(), noise=0) == pytest.approx(0, abs=1e-6)
 
 
 def test_tuning_reaches_its_own_back_end(model):

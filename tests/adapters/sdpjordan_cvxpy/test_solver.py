@@ -293,15 +293,18 @@ def test_an_objective_that_is_only_declared_convex_is_refused_by_name():
 @pytest.mark.parametrize(
     ("outcome", "word"), [("primal_infeasible", "infeasible"), ("dual_infeasible", "unbounded")]
 )
-def test_a_failed_certificate_counts_only_if_it_nearly_passes(outcome, word):
+def test_a_failed_certificate_counts_only_if_asked_for_and_nearly_right(outcome, word):
     model = random_model(0, outcome, False)
     data, chain, inverse_data = model.get_problem_data(SDPJordan())
     found = chain.solve_via_data(model, data, solver_opts={"accept_unknown": True})
 
-    def unpack(error):
+    def unpack(error, asked=True):
         doubted = replace(found.result, status=sj.Status.INACCURATE, largest_error=error)
-        model.unpack_results(found._replace(result=doubted), chain, inverse_data)
+        outcome = found._replace(result=doubted, accept_unknown=asked)
+        model.unpack_results(outcome, chain, inverse_data)
 
+    with pytest.raises(cp.SolverError, match="inaccurate"):
+        unpack(2e-6, asked=False)
     with pytest.warns(UserWarning, match="inaccurate"):
         unpack(2e-6)
     assert model.status == f"{word}_inaccurate"
