@@ -17,9 +17,9 @@ EXPORTS = {
         single_threaded smat solve supervise svec write""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
-    "sdpjordan_cvxpy": "SDPJordan improving_ray infeasibility_certificate",
+    "sdpjordan_cvxpy": "SDPJordan as_default from_cvxpy improving_ray infeasibility_certificate",
     "sdpjordan_mosek": "MosekBackend MosekForm optimize to_mosek",
-    "sdpjordan_picos": "PicosBackend PicosForm configure from_picos to_picos",
+    "sdpjordan_picos": "PicosBackend PicosForm as_default configure from_picos to_picos",
 }
 SIGNATURES = {
     sj.Problem: "(c, A, b, cones, *, maximize=False, offset=0.0)",
