@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import sdpjordan as sj
-from sdpjordan_clarabel.cones import CONES, cliques_of, decomposition_pays
+from sdpjordan_clarabel.cones import CONES, MERGING, cliques_of, decomposition_pays
+from sdpjordan_clarabel.panics import PanicError, panics_caught, pass_on
 from sdpjordan_clarabel.running import Callback, run
 
 # Clarabel divides its residuals by the size of the iterate as well as by that of the data.
@@ -109,18 +110,20 @@ class ClarabelBackend:
 
         def is_late(info: Any) -> bool:
             nonlocal late
+            pass_on()
             return (late := monitor(info.iterations, info.gap_rel))
 
+        def attempt() -> Any:
+            with panics_caught(quietly=sj.PSD in map(type, dual.cones) and not options.verbose):
+                return self._run(_set_up(form.arguments, settings), is_late)
+
         try:
-            found = self._run(_set_up(form.arguments, settings), is_late)
+            found = attempt()
             if str(found.status) in _BREAKDOWNS and _may_regularise(problem, options):
                 settings.static_regularization_constant = _FIRMER_REGULARISATION
                 settings.time_limit = max(settings.time_limit - (time.monotonic() - started), 0.0)
-                found = self._run(_set_up(form.arguments, settings), is_late)
-        except BaseException as error:
-            # The class of a Rust panic cannot be imported.
-            if type(error).__name__ != "PanicException":
-                raise
+                found = attempt()
+        except PanicError as error:
             return sj.Solution(sj.Status.FAILED, message=f"Clarabel panicked: {error}")
         solution = form.read(found)
         stopped = late and solution.status == sj.Status.LIMIT_REACHED
@@ -168,6 +171,8 @@ def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
 
     try:
         return clarabel.DefaultSolver(*arguments, settings)
+    except MemoryError:
+        raise
     except Exception as error:
         # The data are well formed, so only a setting can be at fault.
         raise sj.InputError(f"Clarabel refuses its solver_options: {error}") from error
@@ -187,6 +192,7 @@ def _settings(options: sj.Options, decompose: bool, is_small: bool) -> Any:
     settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
     settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
     settings.chordal_decomposition_enable = decompose
+    settings.chordal_decomposition_merge_method = MERGING
     if decompose:
         # Refining each step beyond what the tolerances need adds a sixth to a split block's time.
         settings.iterative_refinement_reltol = settings.tol_infeas_rel

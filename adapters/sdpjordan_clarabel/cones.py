@@ -23,6 +23,10 @@ CONES = frozenset({*NAMES, sj.RotatedSecondOrder})
 _CHORDAL_ORDER = 35
 _CHORDAL_DENSITY = 0.5
 
+# Clarabel's default, "clique_graph", rebuilds the tree of cliques after merging them, and that
+# can miss a clique or have a cycle. It then panics, or never returns.
+UNSAFE_MERGING, MERGING = "clique_graph", "none"
+
 
 def cliques_of(block: Any) -> tuple[int, ...]:
     """The cliques into which Clarabel will be let to split a batch of an `sj.Shape`, if any."""

@@ -5,6 +5,8 @@ from typing import Any
 
 import clarabel
 
+from sdpjordan_clarabel.cones import MERGING, UNSAFE_MERGING
+
 _DEFAULTS = clarabel.DefaultSettings()
 _NAMES = [name for name in dir(_DEFAULTS) if not name.startswith("_") and name != "default"]
 
@@ -46,6 +48,14 @@ def copy_of(settings: Any) -> Any:
     copy = clarabel.DefaultSettings()
     for name, value in _values(settings).items():
         setattr(copy, name, value)
+    return copy
+
+
+def made_safe(settings: Any) -> Any:
+    """The settings for a solver of Clarabel's own, with a way to merge cliques that ends."""
+    copy = copy_of(settings)
+    if copy.chordal_decomposition_merge_method == UNSAFE_MERGING:
+        copy.chordal_decomposition_merge_method = MERGING
     return copy
 
 

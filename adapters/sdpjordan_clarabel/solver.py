@@ -17,7 +17,7 @@ from sdpjordan_clarabel.data import as_columns, as_vector, updated
 from sdpjordan_clarabel.information import information
 from sdpjordan_clarabel.printing import Target
 from sdpjordan_clarabel.running import Callback, run
-from sdpjordan_clarabel.settings import copy_of, solve_keywords
+from sdpjordan_clarabel.settings import copy_of, made_safe, solve_keywords
 from sdpjordan_clarabel.source import Model, cones_of, status_of
 from sdpjordan_clarabel.translation import to_clarabel
 
@@ -195,11 +195,11 @@ class DefaultSolver:
             result = self.get_solution().result
             if result and result.solver == "clarabel":
                 arguments = to_clarabel(result.reduction.problem).arguments
-                self._backend.last = clarabel.DefaultSolver(*arguments, self._settings)
+                self._backend.last = clarabel.DefaultSolver(*arguments, made_safe(self._settings))
         return self._backend.last or self._without_model()
 
     def _native(self) -> Any:
-        return clarabel.DefaultSolver(*self._data.values(), self._cones, self._settings)
+        return clarabel.DefaultSolver(*self._data.values(), self._cones, made_safe(self._settings))
 
     def _without_model(self) -> Any:
         return clarabel.DefaultSolver(*_NO_MODEL, self._settings)

@@ -68,6 +68,8 @@ class MosekBackend:
                 _configure(task, options)
                 return form.read(run(task))
         except mosek.Error as error:
+            if error.errno == mosek.rescode.err_space:
+                raise MemoryError(str(error).strip()) from error
             return sj.Solution(sj.Status.FAILED, message=str(error).strip())
 
 

@@ -55,6 +55,8 @@ class PicosBackend:
         try:
             with _cvxopt_options_kept() if solver in ("cvxopt", "smcp") else nullcontext():
                 solution = form.model.solve()
+        except MemoryError:
+            raise
         except Exception as error:
             # Each solver behind PICOS has exceptions of its own.
             message = f"{solver}: {type(error).__name__}: {error}"

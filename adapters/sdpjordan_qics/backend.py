@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import sys
 from collections.abc import Callable
 from importlib import metadata, util
 from typing import Any
@@ -17,9 +16,9 @@ _FEASIBILITY_MARGIN = 1e-2
 
 # The cost model.
 _ITERATIONS = 36
-_START_SECONDS = 0.01
-# Importing QICS and Numba, and loading their compiled code.
-_IMPORT_SECONDS = 0.8
+# A first call imports Numba and loads compiled code, and a later one does not. The estimate must be
+# the same for both, so it lies between them.
+_START_SECONDS = 0.35
 _SECONDS_PER_FLOP = 1.5e-11
 _SECONDS_PER_ENTRY = 4e-9
 _SECONDS_PER_BLOCK = 3e-4
@@ -56,8 +55,7 @@ class QicsBackend:
             )
             step += block.copies * (seconds + _SECONDS_PER_BLOCK + _SECONDS_PER_ENTRY * rows**2)
             numbers += block.copies * stored + 20 * block.nonzeros
-        start = _START_SECONDS + _IMPORT_SECONDS * ("qics" not in sys.modules)
-        return sj.Estimate(start + _ITERATIONS * step, _START_BYTES + 8 * numbers)
+        return sj.Estimate(_START_SECONDS + _ITERATIONS * step, _START_BYTES + 8 * numbers)
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         monitor = options.monitor()
@@ -80,6 +78,8 @@ class QicsBackend:
         try:
             with threads_for(problem), np.errstate(all="ignore"):
                 return form.read(_run(qics.Solver(form.model, **settings), monitor))
+        except MemoryError:
+            raise
         except Exception as error:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
 

@@ -7,8 +7,6 @@ s, and its multiplier is our x.
 import math
 import sys
 import time
-from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass
 from importlib import metadata, util
 from typing import Any
@@ -17,6 +15,7 @@ import numpy as np
 
 import sdpjordan as sj
 from sdpjordan_scs.silence import silence
+from sdpjordan_scs.slices import run
 
 # The key of each cone, in the order that SCS wants its rows.
 _KEYS: dict[type[sj.Cone], str] = {
@@ -30,7 +29,6 @@ _KEYS: dict[type[sj.Cone], str] = {
 }
 
 # By `status_val`. SCS's primal is our dual, and it calls an unfinished solve "solved (inaccurate)".
-_INTERRUPTED, _UNFINISHED = -5, (2, -6, -7)
 _STATUSES = {
     1: sj.Status.OPTIMAL,
     2: sj.Status.LIMIT_REACHED,
@@ -39,12 +37,6 @@ _STATUSES = {
     -6: sj.Status.PRIMAL_INFEASIBLE,
     -7: sj.Status.DUAL_INFEASIBLE,
 }
-
-# SCS's own default.
-_MOST_ITERATIONS = 1_000_000
-# Each stop costs SCS its momentum, so slices are long. It tests its residuals at steps that are
-# multiples of 25, which the last step of a slice must be.
-_FIRST_SLICE = 1000
 
 # The cost model. A first-order method takes cheap steps after one sparse factorisation. Where a
 # short trial has not been enough, it needs very many.
@@ -110,7 +102,8 @@ class ScsBackend:
         }
         settings = _settings(options)
         try:
-            solver = scs.SCS(data, _sizes(dual.cones), **settings)
+            with silence(not settings["verbose"]):
+                solver = scs.SCS(data, _sizes(dual.cones), **settings)
         except (TypeError, ValueError) as error:
             if options.solver_options:
                 raise sj.InputError(f"SCS refuses its solver_options: {error}") from error
@@ -121,51 +114,13 @@ class ScsBackend:
         else:
             point = {"warm_start": False}
         deadline = started + (settings.get("time_limit_secs") or math.inf)
-        answer, steps = _run(solver, data, point, settings, deadline, monitor)
+        answer, steps = run(solver, data, point, settings, deadline, monitor)
         code, word = answer["info"]["status_val"], answer["info"]["status"]
         x, s = np.empty((2, len(order)))
         x[order], s[order] = answer["y"], answer["s"]
         status = _STATUSES.get(code, sj.Status.FAILED)
         scale = answer["info"]["scale"]
         return dual.read(_Iterate(status, x, answer["x"], s, word, iterations=steps, scale=scale))
-
-
-def _run(
-    solver: Any,
-    data: dict[str, Any],
-    point: dict[str, Any],
-    settings: dict[str, Any],
-    deadline: float,
-    monitor: Callable[[int, float | None], bool],
-) -> tuple[dict[str, Any], int]:
-    """SCS has no callback, so it runs in slices, each of which goes on from the last."""
-    steps, most = 0, settings.get("max_iters", _MOST_ITERATIONS)
-    while True:
-        length = min(max(steps // _FIRST_SLICE, 1) * _FIRST_SLICE + 1, most - steps)
-        # To SCS, 0 means no limit.
-        left = max(deadline - time.monotonic(), sys.float_info.epsilon)
-        solver.update(max_iters=length, time_limit_secs=left if left < math.inf else 0)
-        with nullcontext() if settings["verbose"] else silence():
-            answer = solver.solve(**point)
-        info, point = answer["info"], {}
-        steps += info["iter"]
-        if info["status_val"] == _INTERRUPTED:
-            raise KeyboardInterrupt
-        if info["status_val"] not in _UNFINISHED or steps >= most or info["iter"] < length:
-            return answer, steps
-        if monitor(steps, _error(answer, data)):
-            return answer, steps
-
-
-def _error(answer: dict[str, Any], data: dict[str, Any]) -> float | None:
-    """The largest of the residuals and the gap, each beside its data."""
-    info = answer["info"]
-    errors = [
-        info["res_pri"] / (1 + max(np.abs(data["b"]).max(), np.abs(answer["s"]).max())),
-        info["res_dual"] / (1 + np.abs(data["c"]).max()),
-        info["gap"] / (1 + abs(info["pobj"])),
-    ]
-    return float(max(errors)) if np.isfinite(errors).all() else None
 
 
 def _size(shape: sj.Shape) -> tuple[float, int]:

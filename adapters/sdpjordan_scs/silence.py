@@ -24,8 +24,11 @@ class _Filter:
 
 
 @contextmanager
-def silence() -> Iterator[None]:
+def silence(is_wanted: bool = True) -> Iterator[None]:
     """Drop what this thread prints. The last thread to leave puts the stream back."""
+    if not is_wanted:
+        yield
+        return
     stream: Any
     with _LOCK:
         stream = sys.stdout if isinstance(sys.stdout, _Filter) else _Filter(sys.stdout)

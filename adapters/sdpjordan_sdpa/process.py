@@ -4,6 +4,7 @@ SDPA takes our primal with the scalars first, and reads one triangle of each blo
 """
 
 import marshal
+import re
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -20,6 +21,8 @@ import sdpjordan as sj
 
 _KERNELS = {"Haswell": "Haswell", "Zen": "Zen"}
 _KERNELS |= dict.fromkeys(("SkylakeX", "Cooperlake", "SapphireRapids"), "SkylakeX")
+# The last words of Python, C++ and SDPA itself when an allocation fails.
+_NO_MEMORY = re.compile("MemoryError|bad_alloc|memory exhausted", re.IGNORECASE)
 
 
 class CrashError(Exception):
@@ -66,8 +69,10 @@ def run(
     )
     if ending.limit == "time":
         raise TimeoutError
+    if ending.limit or (not ending.output and _NO_MEMORY.search(ending.cause)):
+        raise MemoryError("SDPA ended with no memory left.")
     if ending.code or not ending.output:
-        raise CrashError(f"SDPA ended with {'no memory left' if ending.limit else ending.cause}")
+        raise CrashError(f"SDPA ended with {ending.cause}")
     entries, y, info = marshal.loads(ending.output)
     x = np.frombuffer(entries)[to_entries.indices] / to_entries.data
     return Run(x, np.frombuffer(y), info["phasevalue"], info["iteration"])

@@ -5,7 +5,6 @@ combination of generators: eᵢeᵢᵀ, and for dominance also (eᵢ ± eⱼ)(e�
 """
 
 import math
-import sys
 import time
 
 import numpy as np
@@ -18,15 +17,13 @@ from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.subspaces.rowspace import RowSpace
 
-# What HiGHS takes for these programs: to be loaded, to start, for each nonzero and each pivot.
-_IMPORT_SECONDS, _START_SECONDS, _SECONDS_PER_NONZERO = 0.15, 0.005, 4e-6
-_SECONDS_PER_PIVOT = 5e-5
+# What HiGHS takes for these programs: to start, for each nonzero and for each pivot.
+_START_SECONDS, _SECONDS_PER_NONZERO, _SECONDS_PER_PIVOT = 0.005, 4e-6, 5e-5
 
 
 def least_seconds(nonzeros: int) -> float:
     """The cost of one linear program."""
-    loading = _IMPORT_SECONDS * ("scipy.optimize" not in sys.modules)
-    return loading + _START_SECONDS + _SECONDS_PER_NONZERO * nonzeros
+    return _START_SECONDS + _SECONDS_PER_NONZERO * nonzeros
 
 
 def dominant_certificate(problem: Problem, budget: Budget, pairs: bool) -> Floats | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
+from sdpjordan.conformance.cases import planted
 from sdpjordan_scs.backend import ScsBackend
 from sdpjordan_scs.silence import silence
 
@@ -47,3 +48,15 @@ def test_only_the_solving_thread_is_silenced(capsys):
         other.start()
         other.join()
     assert capsys.readouterr().out == "the user's\n" and sys.stdout is stream
+
+
+def test_no_run_of_steps_is_begun_that_cannot_end_in_time():
+    solution = ScsBackend().solve(planted(sj.PSD(10)).problem, sj.Options(time_limit=0))
+    assert (solution.status, solution.iterations) == ("limit_reached", 1)
+
+
+def test_a_generous_time_limit_changes_nothing():
+    problem = planted(sj.PSD(10), sj.Nonnegative(5)).problem
+    free, limited = (ScsBackend().solve(problem, sj.Options(time_limit=t)) for t in (None, 1e6))
+    assert limited.iterations == free.iterations
+    assert limited.x == pytest.approx(free.x, abs=1e-12)

@@ -1,0 +1,51 @@
+"""What holds for every back end of ours, beyond the conformance suite."""
+
+import subprocess
+import sys
+
+import pytest
+
+import sdpjordan as sj
+from sdpjordan.backends import discovery
+from sdpjordan.conformance.cases import planted
+
+SOLVERS = ["clarabel", "qics", "cvxopt", "scs", "sdpa"]
+
+
+class Exhausted(sj.Options):
+    """Options under which the memory runs out in the middle of a solve."""
+
+    def monitor(self):
+        def step(iteration, gap):
+            if iteration:
+                bytearray(2**60)
+            return False
+
+        return step
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_lack_of_memory_is_raised(name, capfd):
+    if (found := discovery.load(name)).reason:
+        pytest.skip(found.reason)
+    with pytest.raises(MemoryError):
+        found.backend.solve(planted(sj.PSD(4)).problem, Exhausted(tolerance=1e-30))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_no_estimate_depends_on_what_is_loaded():
+    program = """
+import sdpjordan as sj
+from sdpjordan.backends import cost, discovery
+from sdpjordan.conformance.cases import planted
+from sdpjordan.faces.dominance import least_seconds
+
+def estimates():
+    shape = cost.shape_of(planted(sj.PSD(8)).problem)
+    return least_seconds(100), [cost.estimate(b, shape) for b in discovery.resolve("auto")]
+
+fresh = estimates()
+import clarabel, qics, scipy.optimize, scs
+assert estimates() == fresh
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
