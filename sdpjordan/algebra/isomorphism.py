@@ -85,7 +85,7 @@ class Isomorphism:
         old = [ranges(b.starts, np.full(len(b), b.cone.dimension)) for b in batches]
         triplet = (np.concatenate([*old, layout.scalars]), np.arange(layout.dimension), 1.0)
         order = assemble([triplet], (layout.dimension, layout.dimension))
-        ordered = [cone for batch in batches for cone in [batch.cone] * len(batch)]
+        ordered = [cone for batch in batches for cone in batch.cones]
         ordered += [Nonnegative(len(layout.scalars))] if len(layout.scalars) else []
         own = self.in_coordinates(ordered, order[: self.dimension])
         return replace(own, direct=sp.vstack([own.direct, order[self.dimension :]], format="csr"))

@@ -19,7 +19,7 @@ from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Mask, largest, row_norms
 from sdpjordan.model.budget import Budget, product_seconds
-from sdpjordan.model.cones import Free
+from sdpjordan.model.cones import Exponential, Free, Power
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
@@ -98,8 +98,7 @@ def rough_certificate(problem: Problem, solve: Solver) -> Floats | None:
     # The program is posed as the dual of one in (x, two free variables), whose rows are y and t.
     extra = np.column_stack([b / (largest(b) or 1.0), -traces])
     A = sp.block_array([[problem.A / norms[:, None], extra], [identity[None], None]], format="csr")
-    uncut = {batch.cone for batch in layout.nonsymmetric}
-    cones = [Free(3) if cone in uncut else cone for cone in problem.cones]
+    cones = [Free(3) if isinstance(cone, Exponential | Power) else cone for cone in problem.cones]
     c, goal = np.eye(1, A.shape[1], A.shape[1] - 1)[0], np.eye(1, A.shape[0], len(b))[0]
     found = solve(Problem(c, A, goal, [*cones, Free(2)]))
     if found.x is None or found.y is None or not found.y[-1] > -np.sqrt(tolerances.DEFAULT) / 100:

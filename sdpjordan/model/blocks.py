@@ -32,6 +32,11 @@ class Blocks:
         return len(self.starts)
 
     @property
+    def cones(self) -> list[Cone]:
+        """The cone of each block."""
+        return [self.cone] * len(self)
+
+    @property
     def name(self) -> str:
         return str(self.cone)
 

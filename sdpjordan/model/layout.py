@@ -1,5 +1,6 @@
 """Where each cone's coordinates lie, with equal blocks gathered for batched arithmetic."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
@@ -27,17 +28,15 @@ _TYPE_CODES = {kind: code for code, kind in enumerate(CONE_TYPES)}
 class Layout:
     """A product of cones, sorted into free coordinates, scalars and batches of equal blocks.
 
-    A scalar is any coordinate that is simply nonnegative, whichever cone declared it.
+    A scalar is any coordinate that is simply nonnegative, whichever cone declared it. Power cones
+    form one batch, whatever their exponents.
     """
 
     def __init__(self, cones: Sequence[Cone]) -> None:
         self.cones = tuple(cones)
         codes = np.array([_TYPE_CODES[type(cone)] for cone in self.cones], dtype=int)
         sizes = np.array([cone.size for cone in self.cones], dtype=int)
-        alphas = np.zeros(len(codes))
-        powers = np.flatnonzero(codes == _TYPE_CODES[Power])
-        alphas[powers] = [getattr(self.cones[index], "alpha", 0.0) for index in powers]
-        self.members = group_by(codes, sizes, alphas)
+        self.members = group_by(codes, sizes)
         self.dimensions = np.zeros(len(self.cones), dtype=int)
         for members in self.members:
             self.dimensions[members] = self.cones[members[0]].dimension
@@ -56,9 +55,11 @@ class Layout:
                 is_scalar[members] = True
             elif isinstance(cone, MatrixCone):
                 self.matrices.append(MatrixBlocks(cone, self.starts[members]))
-            elif isinstance(cone, Exponential | Power):
-                kind = PowerBlocks if isinstance(cone, Power) else ExponentialBlocks
-                self.nonsymmetric.append(kind(cone, self.starts[members]))
+            elif isinstance(cone, Exponential):
+                self.nonsymmetric.append(ExponentialBlocks(cone, self.starts[members]))
+            elif isinstance(cone, Power):
+                alphas = np.array([c.alpha for c in self.cones if isinstance(c, Power)])
+                self.nonsymmetric.append(PowerBlocks(cone, self.starts[members], alphas))
             else:
                 self.spins.append(SpinBlocks(cone, self.starts[members]))
         is_free = codes == _TYPE_CODES[Free]
@@ -117,12 +118,16 @@ class Layout:
         return roots.take(self.ends[0]) * roots.take(self.ends[1])
 
     def acting_on(self, actions: Iterable[tuple[Blocks, Floats]]) -> Sparse:
-        """The identity, but for a small matrix on the first coordinates of some batches' blocks."""
+        """The identity, but for a small matrix on the first coordinates of some batches' blocks.
+
+        A batch has one such matrix for all its blocks, or a stack with one for each.
+        """
         unmoved, triplets = np.ones(self.dimension), []
         for blocks, matrix in actions:
-            unmoved[blocks.starts[:, None] + np.arange(len(matrix))] = 0.0
-            (i, j), first = np.nonzero(matrix), blocks.starts[:, None]
-            triplets.append((first + i, first + j, matrix[i, j]))
+            unmoved[blocks.starts[:, None] + np.arange(matrix.shape[-1])] = 0.0
+            stack = matrix.reshape(-1, *matrix.shape[-2:])
+            (i, j), first = np.nonzero(stack.any(axis=0)), blocks.starts[:, None]
+            triplets.append((first + i, first + j, stack[:, i, j]))
         index = np.flatnonzero(unmoved)
         return assemble([(index, index, 1.0), *triplets], (self.dimension, self.dimension))
 
@@ -151,7 +156,9 @@ class Layout:
 
     def census(self) -> dict[Cone, int]:
         """How many of each nonempty cone there are, with all free and all scalar ones merged."""
-        counts: dict[Cone, int] = {blocks.cone: len(blocks) for blocks in self.blocks[::-1]}
+        counts: dict[Cone, int] = {blocks.cone: len(blocks) for blocks in self.symmetric[::-1]}
+        for others in self.nonsymmetric[::-1]:
+            counts |= Counter(others.take(np.argsort(-others.kinds())).cones)
         merged = (Nonnegative(len(self.scalars)), Free(len(self.free)))
         return counts | {cone: 1 for cone in merged if cone.size}
 

@@ -1,10 +1,13 @@
 """Batches of exponential and power cones, which have no Jordan product."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from sdpjordan.model.arrays import Floats, Ints, Mask
 from sdpjordan.model.blocks import Blocks
-from sdpjordan.model.cones import Power
+from sdpjordan.model.cones import Cone, Power
 
 # Distances to the cone are bracketed between these, to within a few percent.
 _NEAREST, _FURTHEST, _HALVINGS = 1e-16, 1e4, 10
@@ -22,12 +25,19 @@ class NonsymmetricBlocks(Blocks):
 
     @property
     def from_dual(self) -> Floats:
-        """The symmetric matrix that maps the dual cone onto the cone."""
+        """The symmetric matrix that maps the dual cone onto the cone, or one for each block."""
         raise NotImplementedError
 
     def mapped_from_dual(self, rows: Floats) -> Floats:
         """`from_dual` applied to one row for each block."""
-        return rows @ self.from_dual
+        return _times(rows, self.from_dual)
+
+    def kinds(self) -> Ints:
+        """A number for each block, counted from 0, that is the same for equal cones."""
+        return np.zeros(len(self), dtype=int)
+
+    def take(self, blocks: Ints) -> Self:
+        return type(self)(self.cone, self.starts[blocks])
 
     def contains(self, x: Floats, y: Floats, z: Floats) -> Mask:
         raise NotImplementedError
@@ -50,19 +60,19 @@ class NonsymmetricBlocks(Blocks):
         """The least multiple of `sizes` that moves all the rows into the cone, and each move."""
         if dual:
             matrix = self.from_dual
-            depth, moves = self.shortfall(rows @ matrix, sizes @ np.abs(matrix), dual=False)
-            return depth, moves @ np.linalg.inv(matrix) if depth else moves
+            depth, moves = self.shortfall(_times(rows, matrix), _times(sizes, abs(matrix)), False)
+            return depth, _times(moves, np.linalg.inv(matrix)) if depth else moves
         moves = np.zeros_like(rows)
         with np.errstate(all="ignore"):
             if not len(outside := np.flatnonzero(~self.contains(*rows.T))):
                 return 0.0, moves
-            rows, sizes = rows[outside], sizes[outside]
+            some, rows, sizes = self.take(outside), rows[outside], sizes[outside]
             low, high = np.full((len(rows), 1), _NEAREST), np.full((len(rows), 1), _FURTHEST)
             best = self.inward(rows, high * sizes)[-1]
             for _ in range(_HALVINGS):
                 middle = np.sqrt(low * high)
                 for moved in self.inward(rows, middle * sizes)[::-1]:
-                    inside = self.contains(*moved.T)
+                    inside = some.contains(*moved.T)
                     best[inside], high[inside] = moved[inside], middle[inside]
                 low = np.where(high > middle, middle, low)
         moves[outside] = best - rows
@@ -84,12 +94,32 @@ class ExponentialBlocks(NonsymmetricBlocks):
         return [curved, np.array([[-1.0, 0, 0]]), np.array([[0.0, 0, 1]])]
 
 
+@dataclass(frozen=True, eq=False)
 class PowerBlocks(NonsymmetricBlocks):
-    cone: Power
+    """Power cones with any exponents `alphas`. `cone` is one of them, and stands for their type."""
+
+    alphas: Floats
+
+    @property
+    def cones(self) -> list[Cone]:
+        distinct, kinds = np.unique(self.alphas, return_inverse=True)
+        return np.array([*map(Power, distinct.tolist())])[kinds].tolist()
+
+    @property
+    def name(self) -> str:
+        low, high = self.alphas.min(), self.alphas.max()
+        return str(Power(low)) if low == high else f"Power({low:.3g} to {high:.3g})"
 
     @property
     def from_dual(self) -> Floats:
-        return np.diag([1 / self.cone.alpha, 1 / (1 - self.cone.alpha), 1.0])
+        shares = np.column_stack([self.alphas, 1 - self.alphas, np.ones(len(self))])
+        return np.eye(3) / shares[:, None]
+
+    def kinds(self) -> Ints:
+        return np.unique(self.alphas, return_inverse=True)[1]
+
+    def take(self, blocks: Ints) -> Self:
+        return type(self)(self.cone, self.starts[blocks], self.alphas[blocks])
 
     def contains(self, x: Floats, y: Floats, z: Floats) -> Mask:
         return (x >= 0) & (y >= 0) & (self._mean(x, y) >= np.abs(z))
@@ -100,9 +130,14 @@ class PowerBlocks(NonsymmetricBlocks):
         return [moved]
 
     def steepest_rays(self, costs: Floats) -> list[Floats]:
-        x, y = 1 / np.maximum(costs @ self.from_dual, _NEAREST)[:, :2].T
+        x, y = 1 / np.maximum(self.mapped_from_dual(costs), _NEAREST)[:, :2].T
         curved = np.column_stack([x, y, -np.sign(costs[:, 2]) * self._mean(x, y)])
         return [curved, np.array([[1.0, 0, 0]]), np.array([[0.0, 1, 0]])]
 
     def _mean(self, x: Floats, y: Floats) -> Floats:
-        return x**self.cone.alpha * y ** (1 - self.cone.alpha)
+        return x**self.alphas * y ** (1 - self.alphas)
+
+
+def _times(rows: Floats, matrices: Floats) -> Floats:
+    """Each row times the one matrix, or times its own."""
+    return rows @ matrices if matrices.ndim == 2 else np.einsum("bi,bij->bj", rows, matrices)

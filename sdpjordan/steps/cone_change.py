@@ -84,7 +84,9 @@ def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False
     embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
     E = _block_diagonal(layout, [embedding.matrix for embedding in embeddings.values()])
     inverse = _block_diagonal(layout, [embedding.inverse for embedding in embeddings.values()])
-    cones = tuple(concatenate.from_iterable(embeddings[cone].cones for cone in problem.cones))
+    # A power cone with another exponent than that of its batch stays as it is, like the rest of it.
+    targets = (embeddings[c].cones if c in embeddings else (c,) for c in problem.cones)
+    cones = tuple(concatenate.from_iterable(targets))
     if smallest:
         cones = _merge_orthants(cones)
     A = (problem.A @ E.T).tocsr()

@@ -56,8 +56,10 @@ def _with_triples_mixed(
     convex cone keeps a point inside.
     """
     for batch in layout.nonsymmetric:
-        (first, second, third), (p, q, *factors) = batch.gather(x).T, rng.uniform(1, 2, 5)
-        batch.scatter(np.outer(np.abs(first + p * second + q * third), factors), square)
+        (first, second, third), kinds = batch.gather(x).T, batch.kinds()
+        # Cones with different exponents get different functions, and so are never merged.
+        p, q, *factors = rng.uniform(1, 2, (5, kinds.max() + 1))[:, kinds]
+        batch.scatter((np.abs(first + p * second + q * third) * factors).T, square)
     return square
 
 

@@ -18,23 +18,33 @@ from sdpjordan.model.cones import (
     SecondOrder,
 )
 from sdpjordan.model.layout import Layout
+from sdpjordan.model.nonsymmetric import NonsymmetricBlocks
 from sdpjordan.model.vectorization import locate, position, triangle
 from sdpjordan.subspaces.partition import Partition
 
 
 @dataclass(frozen=True)
 class Components:
-    """Equal blocks, one per row, whose entries are `factors` times the value of class `labels`."""
+    """Equal blocks, one per row, whose entries are `factors` times the value of class `labels`.
+
+    `origin` is the batch that nonsymmetric blocks were taken from, which knows their exponents.
+    """
 
     cone: Cone
     labels: Ints
     factors: Floats
+    origin: NonsymmetricBlocks | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def take(self, rows: Ints) -> Self:
-        return replace(self, labels=self.labels[rows], factors=self.factors[rows])
+        origin = self.origin and self.origin.take(rows)
+        return replace(self, labels=self.labels[rows], factors=self.factors[rows], origin=origin)
+
+    @property
+    def cones(self) -> list[Cone]:
+        return self.origin.cones if self.origin else [self.cone] * len(self)
 
     @property
     def diagonal(self) -> Ints:
@@ -54,7 +64,8 @@ def faithful_components(
     stands for both.
     """
     batches = [_pick(Nonnegative(1), partition, layout.scalars[:, None])]
-    batches += [_pick(others.cone, partition, others.coordinates) for others in layout.nonsymmetric]
+    for others in layout.nonsymmetric:
+        batches.append(replace(_pick(others.cone, partition, others.coordinates), origin=others))
     for spins in layout.spins:
         batches += _split_spins(spins, partition)
     for blocks in layout.matrices:

@@ -36,7 +36,7 @@ class _Representation:
     def add(self, batch: Components) -> None:
         if len(batch):
             scalar = isinstance(batch.cone, Nonnegative)
-            self.cones += [Nonnegative(len(batch))] if scalar else [batch.cone] * len(batch)
+            self.cones += [Nonnegative(len(batch))] if scalar else batch.cones
             self.maps.append(selection(batch.labels.ravel(), batch.factors.ravel(), self.classes))
 
     def matrix(self) -> Sparse:

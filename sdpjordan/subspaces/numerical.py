@@ -22,8 +22,8 @@ class _Beside:
 
     def __init__(self, whole: Layout, kept: Sequence[Blocks]) -> None:
         searched = [batch for batch in whole.blocks if batch not in kept]
-        self.kept = [cone for batch in kept for cone in [batch.cone] * len(batch)]
-        cones = [cone for batch in searched for cone in [batch.cone] * len(batch)]
+        self.kept = [cone for batch in kept for cone in batch.cones]
+        cones = [cone for batch in searched for cone in batch.cones]
         self.layout = Layout([Nonnegative(len(whole.scalars)), *cones])
         parts = (batch.coordinates.ravel() for batch in [*searched, *kept])
         self.order = np.concatenate([whole.scalars, *parts])
