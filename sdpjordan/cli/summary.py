@@ -36,7 +36,7 @@ def reduction_fields(reduction: Reduction) -> dict[str, Any]:
 
 def problem_fields(problem: Problem) -> dict[str, Any]:
     return {
-        "variables": len(problem.c),
+        "variables": problem.A.shape[1],
         "equations": len(problem.b),
         "nonzeros": int(problem.A.nnz),
         "cones": [_cone_fields(*entry) for entry in layout_of(problem).census().items()],
@@ -105,7 +105,7 @@ def sizes(reduction: Reduction) -> Table:
     columns |= {"Variables": "right", "Equations": "right", "Nonzeros": "right", "Cones": "left"}
     table = terminal.table(columns, wrapping="Cones")
     for label, problem in rows.items():
-        counts = len(problem.c), len(problem.b), problem.A.nnz
+        counts = problem.A.shape[1], len(problem.b), problem.A.nnz
         cones = terminal.listing(layout_of(problem).describe())
         table.add_row(label, *(f"{count:,}" for count in counts), cones)
     return table

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from sdpjordan.formats.entries import BlockTable
-from sdpjordan.model.arrays import Ints, ranges
+from sdpjordan.model.arrays import Ints, Sparse, keep_entries, starts_of
 from sdpjordan.model.cones import Cone, Free, Nonnegative, RotatedSecondOrder, SecondOrder
-from sdpjordan.model.problem import Problem, derive
+from sdpjordan.model.problem import Problem, cost_of, derive
 
 # These are orthants in the same coordinates, and too short for SeDuMi and MOSEK.
 _ORTHANTS: dict[Cone, Cone] = {
@@ -17,11 +18,34 @@ _ORTHANTS: dict[Cone, Cone] = {
 }
 
 
+class Order(NamedTuple):
+    """Runs of coordinates, to be taken one after another. Together they are the first ones."""
+
+    starts: Ints
+    lengths: Ints
+
+    def inverse(self) -> "Order":
+        rank = np.lexsort((self.lengths, self.starts))
+        return Order(starts_of(self.lengths)[rank], self.lengths[rank])
+
+    def columns_of(self, matrix: Sparse) -> Sparse:
+        """The matrix with its columns in this order. SciPy would make an array of its width."""
+        width, (places, lengths) = int(self.lengths.sum()), self.inverse()
+        if width < matrix.shape[1]:
+            matrix = keep_entries(matrix, matrix.indices < width)
+        elif np.array_equal(self.starts, starts_of(self.lengths)):
+            return matrix
+        starts = starts_of(lengths)
+        run = np.searchsorted(starts, matrix.indices, side="right") - 1
+        parts = matrix.data, matrix.indices + (places - starts)[run], matrix.indptr
+        return sp.csr_array(parts, shape=(matrix.shape[0], width)).sorted_indices()
+
+
 class Arrangement(NamedTuple):
-    """Cones as a file lists them. Its coordinate k is coordinate `order[k]` of the problem."""
+    """Cones as a file lists them, and the problem's coordinates in the file's order."""
 
     cones: tuple[Cone, ...]
-    order: Ints
+    order: Order
 
 
 def arrange(cones: Sequence[Cone], groups: Sequence[tuple[type[Cone], ...]]) -> Arrangement:
@@ -35,12 +59,10 @@ def arrange(cones: Sequence[Cone], groups: Sequence[tuple[type[Cone], ...]]) -> 
             cone = type(cone)(joined.pop().size + cone.size)
         joined.append(cone)
     blocks = BlockTable.of(cones)
-    dimensions = np.diff(blocks.starts, append=blocks.dimension)
-    return Arrangement(tuple(joined), ranges(blocks.starts[sequence], dimensions[sequence]))
+    return Arrangement(tuple(joined), Order(blocks.starts[sequence], blocks.dimensions[sequence]))
 
 
-def rearranged(problem: Problem, cones: Sequence[Cone], order: Ints) -> Problem:
-    """The problem in the coordinates x[order], which may leave some out."""
-    if np.array_equal(order, np.arange(len(problem.c))):
-        return derive(problem, cones=cones)
-    return derive(problem, c=problem.c[order], A=problem.A[:, order], cones=cones)
+def rearranged(problem: Problem, cones: Sequence[Cone], order: Order) -> Problem:
+    """The problem with its coordinates in another order, which may leave the last ones out."""
+    c, A = order.columns_of(cost_of(problem)), order.columns_of(problem.A)
+    return derive(problem, c=c, A=A, cones=cones)

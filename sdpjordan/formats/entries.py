@@ -10,7 +10,7 @@ from sdpjordan.formats.text import Passage
 from sdpjordan.model.arrays import Floats, Ints, Sparse, row_indices, starts_of
 from sdpjordan.model.cones import Cone, MatrixCone
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, derive
+from sdpjordan.model.problem import Problem, cost_of, derive
 from sdpjordan.model.vectorization import SQRT2, locate, position
 
 
@@ -41,6 +41,14 @@ class BlockTable(NamedTuple):
         facts = [(c.size, c.degree if isinstance(c, MatrixCone) else 0, c.dimension) for c in cones]
         sizes, degrees, dimensions = np.array(facts, dtype=np.int64).reshape(-1, 3).T.copy()
         return cls(sizes, degrees, starts_of(dimensions), int(dimensions.sum()))
+
+    @property
+    def dimensions(self) -> Ints:
+        return np.diff(self.starts, append=self.dimension)
+
+    @property
+    def in_matrices(self) -> int:
+        return int(self.dimensions[self.degrees > 0].sum())
 
     @property
     def full_lengths(self) -> Ints:
@@ -109,7 +117,7 @@ def real_coordinates(data: Any) -> Sparse:
 
 def stacked(problem: Problem) -> Sparse:
     """The cost as row 0, above the rows of A."""
-    data = sp.vstack([sp.csr_array(problem.c[None]), problem.A], format="csr")
+    data = sp.vstack([cost_of(problem), problem.A], format="csr")
     data.sum_duplicates()
     data.eliminate_zeros()
     return data
@@ -117,7 +125,7 @@ def stacked(problem: Problem) -> Sparse:
 
 def unstacked(data: Sparse, b: Floats, cones: Sequence[Cone], *, maximize: bool) -> Problem:
     """The inverse of `stacked`."""
-    return Problem(data[:1].toarray(), data[1:], b, cones, maximize=maximize)
+    return Problem(data[:1], data[1:], b, cones, maximize=maximize)
 
 
 def with_variable_cones(problem: Problem, cones: Sequence[Cone]) -> Problem:

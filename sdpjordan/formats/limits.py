@@ -7,13 +7,16 @@ MAX_VARIABLES = 10**10
 MAX_EQUATIONS = 10**9
 MAX_FILE_BYTES = 10**11
 
-# The dense cost vector, its copy in the problem, and the temporaries of checking it.
+# The lists of coordinates and their temporaries. A matrix costs only what its nonzeros do.
 _BYTES_PER_VARIABLE = 24
 _BYTES_PER_EQUATION = 32
 
 
-def require_size(variables: float, equations: float, place: str) -> None:
-    """Refuse a declared size that is over the limits or would not fit in memory."""
+def require_size(variables: float, equations: float, place: str, in_matrices: float = 0) -> None:
+    """Refuse a declared size that is over the limits or would not fit in memory.
+
+    `in_matrices` counts those of the variables that are entries of matrices.
+    """
     for count, limit, name in (
         (variables, MAX_VARIABLES, "variables"),
         (equations, MAX_EQUATIONS, "equations"),
@@ -24,7 +27,7 @@ def require_size(variables: float, equations: float, place: str) -> None:
                 f"where the limit is {limit:.0e}."
             )
     memory.require(
-        _BYTES_PER_VARIABLE * variables + _BYTES_PER_EQUATION * equations,
+        _BYTES_PER_VARIABLE * (variables - in_matrices) + _BYTES_PER_EQUATION * equations,
         f"{place} declares a problem with {variables:,.0f} variables and {equations:,.0f} "
         "equations, which",
     )

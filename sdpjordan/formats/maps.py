@@ -70,7 +70,9 @@ FORMS = {
     )._replace(build=_reduction),
     "quadratic": form(Quadratic, "P", "F"),
     "denoising": form(Denoising, "rows", "columns"),
-    "problem": form(Problem, "c", "A", "b", "cones", "maximize", "offset"),
+    "problem": form(Problem, "A", "b", "cones", "maximize", "offset", c="_stored_cost")._replace(
+        build=Problem
+    ),
     "chain": form(Chain, "problem", "steps"),
     "cone change": form(ConeChange, "embedding", "inverse", "old_conic", "new_conic"),
     "decision": form(Decision, "solution", "conic_dimension"),

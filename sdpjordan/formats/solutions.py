@@ -52,7 +52,7 @@ def read_solution(path: FilePath, problem: Problem) -> Solution:
             )
         parse = read_sdpa_result if is_sdpa_result(text) else read_csdp_solution
         iterate = parse(text, SDPA.fit(problem)[0])
-        converted = SDPA.converted(problem)
+        converted = SDPA.conversion(problem)
         solution = _interpret(converted.problem, iterate)
         if not converted.steps:
             return solution

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import BinaryIO
 
-import numpy as np
-
 from sdpjordan.formats.arrangement import arrange, rearranged
+from sdpjordan.formats.conversion import converted
 from sdpjordan.formats.remarks import Remarks
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.problem import Problem, derive, layout_of, same_data
+from sdpjordan.model.problem import Problem, cost_of, derive, layout_of, same_data, stored_cost
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import change_cones
 
@@ -39,13 +38,13 @@ class Target:
         names = " or ".join(sorted(kind.__name__.lower() for kind in kinds))
         return f"the {self.name} format has no {names} cones" if kinds else None
 
-    def converted(self, problem: Problem) -> Chain:
-        """The problem over this format's cone types."""
+    def conversion(self, problem: Problem) -> Chain:
+        """The problem over this format's cone types, with the way back for a solution."""
         return change_cones(Chain(problem), self.cones)
 
     def fit(self, problem: Problem) -> tuple[Problem, Remarks]:
         """What the file is to hold, and the remarks that lead back to the converted problem."""
-        problem = self.converted(problem).problem
+        problem = converted(problem, self.cones)
         fitted = rearranged(problem, *arrange(problem.cones, self.groups))
         if self.maximize is not None:
             fitted = derive(_in_sense(fitted, self.maximize), offset=0.0)
@@ -66,25 +65,26 @@ class Target:
             problem = self._unarranged(problem, remarks.cones)
         A, b = problem.A[: remarks.equations], problem.b[: remarks.equations]
         # Remarks on a file that was edited since must not make part of it disappear.
-        trimmed = (len(b), len(problem.c)) != fitted.A.shape
+        trimmed = (len(b), problem.A.shape[1]) != fitted.A.shape
         if trimmed and not same_data(self.fit(derive(problem, A=A, b=b))[0], fitted):
             raise _outdated()
         offset = problem.offset + remarks.offset
-        return Problem(problem.c, A, b, problem.cones, maximize=problem.maximize, offset=offset)
+        c, cones = stored_cost(problem), problem.cones
+        return Problem(c, A, b, cones, maximize=problem.maximize, offset=offset)
 
     def _unarranged(self, problem: Problem, cones: tuple[Cone, ...]) -> Problem:
-        if sum(cone.dimension for cone in cones) > len(problem.c):
+        if sum(cone.dimension for cone in cones) > problem.A.shape[1]:
             raise _outdated()
         listed, order = arrange(cones, self.groups)
         if listed != problem.cones[: len(listed)]:
             raise _outdated()
-        return rearranged(problem, cones, np.argsort(order))
+        return rearranged(problem, cones, order.inverse())
 
 
 def _in_sense(problem: Problem, maximize: bool) -> Problem:
     if problem.maximize == maximize:
         return problem
-    return derive(problem, c=0.0 - problem.c, maximize=maximize)
+    return derive(problem, c=-cost_of(problem), maximize=maximize)
 
 
 def _outdated() -> InputError:

@@ -15,7 +15,7 @@ from sdpjordan.model.cones import Cone, Free, MatrixCone, RotatedSecondOrder
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.quadratic import Quadratic, square_root
-from sdpjordan.model.validation import as_cones, as_matrix, as_number, as_vector
+from sdpjordan.model.validation import as_cones, as_cost, as_matrix, as_number, as_vector
 from sdpjordan.model.vectorization import smat
 
 _T = TypeVar("_T")
@@ -26,17 +26,20 @@ class Problem:
 
     The dual maximises b·y + offset with s = c - Aᵀy in the dual cone. With `maximize=True` the
     two senses swap and s = Aᵀy - c. `A` is dense or any SciPy sparse matrix. The data are copied,
-    and exposed as read-only float arrays `c` and `b` and a CSR array `A`.
+    and exposed as read-only float arrays `c` and `b` and a CSR array `A`. A sparse `c` is kept
+    sparse, and its array is formed on first use.
     """
 
     # Only what `derive` makes remembers anything. A caller's own problem may change at any time.
     _matrix: "Matrix | None" = None
     _known: dict[object, Any] | None = None
     _quadratic: Quadratic | None = None
+    # The cost as one sparse row. It counts only until there is a `c`, which its owner may change.
+    _cost: Sparse
 
     def __init__(
         self,
-        c: ArrayLike,
+        c: Any,
         A: Any,
         b: ArrayLike,
         cones: Iterable[Cone],
@@ -46,14 +49,27 @@ class Problem:
     ) -> None:
         self.cones = as_cones(cones)
         dimension = sum(cone.dimension for cone in self.cones)
-        self.c = as_vector(c, "c")
-        self.b = as_vector(b, "b")
-        if len(self.c) != dimension:
-            raise InputError(f"c has {len(self.c)} entries, but the cones take {dimension}.")
+        c, self.b = as_cost(c), as_vector(b, "b")
+        if c.shape[-1] != dimension:
+            raise InputError(f"c has {c.shape[-1]} entries, but the cones take {dimension}.")
+        vars(self).update(_cost_field(c))
         self.A = as_matrix(A, "A", len(self.b), "b", dimension)
         self.maximize = bool(maximize)
         self.offset = as_number(offset, "offset")
-        self.c.flags.writeable = self.b.flags.writeable = False
+        self.b.flags.writeable = False
+
+    @cached_property
+    def c(self) -> Floats:
+        length = self._cost.shape[1]
+        memory.require(8 * length, f"c as a dense array of {length:,} entries")
+        c = np.zeros(length)
+        c[self._cost.indices] = self._cost.data
+        c.flags.writeable = False
+        return c
+
+    @property
+    def _stored_cost(self) -> Any:
+        return vars(self)["c" if "c" in vars(self) else "_cost"]
 
     @classmethod
     def from_inequalities(
@@ -113,7 +129,7 @@ class Problem:
 
     def unpack(self, x: ArrayLike) -> list[NDArray[Any]]:
         """One array per cone: a vector, or a real, complex or n × n × 4 quaternion matrix."""
-        parts = np.split(as_vector(x, "x", len(self.c)), self._layout.starts[1:])
+        parts = np.split(as_vector(x, "x", self.A.shape[1]), self._layout.starts[1:])
         return [
             smat(part, cone) if isinstance(cone, MatrixCone) else part
             for cone, part in zip(self.cones, parts, strict=False)
@@ -137,7 +153,7 @@ class Problem:
     def __repr__(self) -> str:
         sense = "maximise" if self.maximize else "minimise"
         return (
-            f"<Problem: {sense} over {self._layout.describe()}; {len(self.c):,} variables, "
+            f"<Problem: {sense} over {self._layout.describe()}; {self.A.shape[1]:,} variables, "
             f"{len(self.b):,} equations, {self.A.nnz:,} nonzeros>"
         )
 
@@ -147,7 +163,7 @@ class Problem:
             {
                 "sense": "maximise" if self.maximize else "minimise",
                 "cones": self._layout.describe(),
-                "variables": f"{len(self.c):,}",
+                "variables": f"{self.A.shape[1]:,}",
                 "equations": f"{len(self.b):,}",
                 "nonzeros": f"{self.A.nnz:,}",
             },
@@ -165,6 +181,23 @@ class Matrix:
 def layout_of(problem: Problem | Matrix) -> Layout:
     """The layout of a problem's cones, computed once."""
     return problem._layout
+
+
+def stored_cost(problem: Problem) -> Any:
+    """c as it is held: an array, or one sparse row."""
+    return problem._stored_cost
+
+
+def cost_of(problem: Problem) -> Sparse:
+    """c as one sparse row."""
+    if sp.issparse(c := stored_cost(problem)):
+        return c
+    index = np.flatnonzero(c)
+    return sp.csr_array((c[index], index, [0, len(index)]), shape=(1, len(c)))
+
+
+def _cost_field(c: Any) -> dict[str, Any]:
+    return {"_cost" if sp.issparse(c) else "c": c}
 
 
 def quadratic_of(problem: Problem) -> Quadratic | None:
@@ -245,6 +278,9 @@ def derive(problem: Problem, **changes: Any) -> Problem:
     derived = object.__new__(Problem)
     fields = vars(derived)
     fields.update(vars(problem) | {"_known": {}, "_quadratic": None} | changes)
+    if "c" in changes:
+        fields.pop("_cost", None)
+        fields.update(_cost_field(fields.pop("c")))
     if "cones" in changes:
         fields["cones"] = tuple(derived.cones)
         fields.pop("_layout", None)
@@ -266,10 +302,10 @@ def snapshot(problem: Problem, earlier: Problem | None = None) -> Problem:
     }
     if earlier and sp.issparse(problem.A) and same_matrix(problem, earlier):
         rows, columns = earlier.A.shape
-        b, c = as_vector(problem.b, "b", rows), as_vector(problem.c, "c", columns)
+        b, c = as_vector(problem.b, "b", rows), as_cost(stored_cost(problem), columns)
         copy = derive(earlier, b=b, c=c, **data)
     else:
-        copy = Problem(problem.c, problem.A, problem.b, problem.cones, **data)
+        copy = Problem(stored_cost(problem), problem.A, problem.b, problem.cones, **data)
         copy._layout = problem._layout
         copy = derive(copy)
     if (quadratic := problem._quadratic) and quadratic.is_written_in(copy.A):
@@ -287,8 +323,10 @@ def same_matrix(first: Problem, second: Problem) -> bool:
 
 
 def same_data(first: Problem, second: Problem) -> bool:
-    vectors = np.array_equal(first.c, second.c) and np.array_equal(first.b, second.b)
-    return vectors and same_matrix(first, second)
+    if not (np.array_equal(first.b, second.b) and same_matrix(first, second)):
+        return False
+    one, other = cost_of(first), cost_of(second)
+    return np.array_equal(one.indices, other.indices) and np.array_equal(one.data, other.data)
 
 
 def html_table(title: str, rows: dict[str, str]) -> str:

@@ -29,6 +29,30 @@ def as_vector(data: Any, name: str, length: int | None = None) -> Floats:
     return vector
 
 
+def as_cost(data: Any, length: int | None = None) -> Any:
+    """A read-only copy of c: one sparse row if that saves much memory, or else a flat array."""
+    is_long = isinstance(data, np.ndarray) and data.ndim == 1 and data.nbytes > memory.SMALL
+    if is_long and data.dtype.kind == "f" and 8 * np.count_nonzero(data) < data.size:
+        data = sp.coo_array(data)
+    if not sp.issparse(data) or math.prod(data.shape) <= 2 * data.nnz:
+        vector = as_vector(data, "c", length)
+        vector.flags.writeable = False
+        return vector
+    size, entries = math.prod(data.shape), sp.coo_array(data)
+    if sum(extent > 1 for extent in data.shape) > 1 and size:
+        raise InputError(f"c must be a vector, but has shape {data.shape}.")
+    if length not in (None, size):
+        raise InputError(f"c has {size} entries, but the problem needs {length}.")
+    index = np.array(entries.coords, dtype=np.int64).sum(axis=0)
+    row = sp.csr_array((_as_real(entries.data, "c"), index, [0, len(index)]), shape=(1, size))
+    row.sum_duplicates()
+    row.eliminate_zeros()
+    if not (finite := np.isfinite(row.data)).all():
+        entry = finite.argmin()
+        raise InputError(f"c[{row.indices[entry]}] is {row.data[entry]}; all data must be finite.")
+    return row
+
+
 def as_number(value: Any, name: str) -> float:
     array = _as_real(value, name)
     if array.size != 1 or not np.isfinite(array).all():

@@ -124,10 +124,11 @@ def test_a_missing_file_is_named(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
 def test_huge_declarations_are_refused_under_a_memory_cap(tmp_path):
-    for order in (10**9, 50_000):
-        (tmp_path / f"{order}.dat-s").write_text(f"1\n1\n{order}\n")
+    # A matrix variable costs what its entries in the file do, up to a limit. Vectors cost more.
+    for order, size, K in ((10**9, 10**9, {"s": 10**9}), (50_000, -(10**9), {"l": 10**9})):
+        (tmp_path / f"{order}.dat-s").write_text(f"1\n1\n{size}\n")
         (tmp_path / f"{order}.cbf").write_text(f"VER\n3\nPSDCON\n1\n{order}\n")
-        scipy.io.savemat(tmp_path / f"{order}.mat", {"A": [], "b": [], "c": [], "K": {"s": order}})
+        scipy.io.savemat(tmp_path / f"{order}.mat", {"A": [], "b": [], "c": [], "K": K})
     program = """
 import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from sdpjordan.formats.arrangement import Order
 from sdpjordan.formats.entries import BlockTable
 from sdpjordan.formats.text import Line, quoted
-from sdpjordan.model.arrays import Ints
 from sdpjordan.model.cones import (
     PSD,
     Cone,
@@ -96,10 +96,10 @@ def packed(length: int) -> Cone:
     return PSD(math.isqrt(2 * length))
 
 
-def exponentials_reversed(cones: Sequence[Cone]) -> Ints:
+def exponentials_reversed(cones: Sequence[Cone]) -> Order:
     """The coordinates in CBF's order, or back: its exponential cone starts with the bound z."""
     blocks = BlockTable.of(cones)
-    starts = blocks.starts[[isinstance(cone, Exponential) for cone in cones]]
-    order = np.arange(blocks.dimension)
-    order[starts], order[starts + 2] = starts + 2, starts
-    return order
+    turned = np.array([isinstance(cone, Exponential) for cone in cones], dtype=bool)[:, None]
+    lengths = np.where(turned, 1, blocks.dimensions[:, None] * [1, 0, 0])
+    starts = blocks.starts[:, None] + turned * [2, 1, 0]
+    return Order(starts[lengths > 0], lengths[lengths > 0])

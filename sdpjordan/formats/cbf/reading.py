@@ -19,7 +19,7 @@ from sdpjordan.formats.limits import MAX_VARIABLES, require_size
 from sdpjordan.formats.refusals import Warn, integers_refused
 from sdpjordan.model.arrays import Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.model.cones import PSD, Cone, Free
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, cost_of, derive
 
 
 def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
@@ -30,7 +30,7 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
     width = n + sum(cone.dimension for cone in matrices)
     height = m + sum(cone.dimension for cone in inequalities)
     slacks = height - sum(domain.size for domain in constraints if domain.name in ("F", "L="))
-    require_size(width + slacks, height, "its header")
+    require_size(width + slacks, height, "its header", width - n)
     if len(sections.table("INT", ["variable"])[0]) and not relax:
         raise integers_refused(sections.place("INT"))
     # CBF has no end mark, and a cut between sections leaves a valid file.
@@ -40,12 +40,14 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
     elif height and given.isdisjoint({"ACOORD", "FCOORD", "HCOORD"}):
         warn("its constraints have no coefficients, so it may be truncated.")
 
-    c, linear, constant = _coefficients(sections, n, m, matrices, inequalities)
+    data, constant = _coefficients(sections, n, m, matrices, inequalities)
+    data, used = _narrowed(data, n)
+    c, linear = data[:1].toarray()[0], data[1:]
     # A variable in a cone that `Problem` lacks is free, and is constrained like an expression.
     own = [domain.cone for domain in variables]
     foreign = [domain for domain, cone in zip(variables, own, strict=True) if cone is None]
     columns = _entries(variables, [cone is None for cone in own])
-    picked = assemble([(np.arange(len(columns)), columns, 1.0)], (len(columns), width))
+    picked = assemble([(np.arange(len(columns)), columns, 1.0)], (len(columns), len(c)))
     linear = sp.vstack([linear, picked], format="csr")
     constant = np.append(constant, np.zeros(len(columns)))
 
@@ -54,12 +56,11 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
     rewriting, cones = rewrite(domains)
     auxiliaries = Free(rewriting.shape[1] - len(constant))
     scalars = [cone or Free(domain.size) for domain, cone in zip(variables, own, strict=True)]
-    variable_cones = [*scalars, *matrices, auxiliaries]
-    order = exponentials_reversed(variable_cones)
-    linear = sp.block_diag([linear, sp.eye_array(auxiliaries.size)], format="csr")[:, order]
+    order = exponentials_reversed([*scalars, Free(len(used) + auxiliaries.size)])
+    linear = order.columns_of(sp.block_diag([linear, sp.eye_array(auxiliaries.size)], format="csr"))
     c, constant = (np.append(vector, np.zeros(auxiliaries.size)) for vector in (c, constant))
     problem = Problem.from_inequalities(
-        c[order],
+        c[ranges(*order)],
         -rewriting @ linear,
         rewriting @ constant,
         cones,
@@ -68,7 +69,25 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
         maximize=sections.maximize(),
         offset=sections.number("OBJBCOORD") if "OBJBCOORD" in sections else 0.0,
     )
-    return with_variable_cones(problem, variable_cones)
+    places = np.arange(problem.A.shape[1]) + (unused := width - n - len(used))
+    places[:n], places[n : n + len(used)] = np.arange(n), used
+    c, A = (
+        _renumbered(part, places, len(places) + unused) for part in (cost_of(problem), problem.A)
+    )
+    return with_variable_cones(derive(problem, c=c, A=A), [*scalars, *matrices, auxiliaries])
+
+
+def _narrowed(data: Sparse, n: int) -> tuple[Sparse, Ints]:
+    """The data on n scalars and on the matrix entries that are used, with the places of those."""
+    if data.shape[1] <= data.nnz:
+        return data, np.arange(n, data.shape[1])
+    used, indices = np.unique(np.append(np.arange(n), data.indices), return_inverse=True)
+    return sp.csr_array((data.data, indices[n:], data.indptr), (data.shape[0], len(used))), used[n:]
+
+
+def _renumbered(matrix: Sparse, places: Ints, width: int) -> Sparse:
+    parts = matrix.data, places[matrix.indices], matrix.indptr
+    return sp.csr_array(parts, shape=(matrix.shape[0], width))
 
 
 def _entries(domains: Sequence[Domain], chosen: list[bool]) -> Ints:
@@ -87,8 +106,8 @@ class _Axis(NamedTuple):
 
 def _coefficients(
     sections: Sections, n: int, m: int, matrices: Sequence[Cone], inequalities: Sequence[Cone]
-) -> tuple[np.ndarray, Sparse, np.ndarray]:
-    """The cost, and the linear and constant parts of all constraints, scalar ones first."""
+) -> tuple[Sparse, np.ndarray]:
+    """The cost above the linear parts of the constraints, scalar ones first, and the constants."""
     X, H = BlockTable.of(matrices), BlockTable.of(inequalities)
     variable, matrix = _Axis("variable", n), _Axis("matrix variable", X.dimension, X)
     row, inequality = _Axis("constraint", m), _Axis("matrix constraint", H.dimension, H)
@@ -96,16 +115,17 @@ def _coefficients(
     def read(keyword: str, *axes: _Axis) -> Sparse:
         return _read_section(sections, keyword, axes)
 
-    cost = sp.vstack([read("OBJACOORD", variable), read("OBJFCOORD", matrix)])
-    constant = sp.vstack([read("BCOORD", row), read("DCOORD", inequality)])
-    linear = sp.block_array(
+    cost = [read("OBJACOORD", variable), read("OBJFCOORD", matrix)]
+    constant = sp.hstack([read("BCOORD", row), read("DCOORD", inequality)])
+    data = sp.block_array(
         [
+            cost,
             [read("ACOORD", row, variable), read("FCOORD", row, matrix)],
             [read("HCOORD", inequality, variable), None],
         ],
         format="csr",
     )
-    return cost.toarray().ravel(), linear, constant.toarray().ravel()
+    return data, constant.toarray().ravel()
 
 
 def _read_section(sections: Sections, keyword: str, axes: Sequence[_Axis]) -> Sparse:
@@ -121,7 +141,7 @@ def _read_section(sections: Sections, keyword: str, axes: Sequence[_Axis]) -> Sp
             index, values = blocks.coordinates(index, i, j), scaled(values, i, j)
         positions.append(index)
     if len(axes) == 1:
-        return distinct(index, np.zeros_like(index), values, (axes[0].length, 1), source)
+        return distinct(np.zeros_like(index), index, values, (1, axes[0].length), source)
     return distinct(positions[0], positions[1], values, (axes[0].length, axes[1].length), source)
 
 
@@ -129,5 +149,6 @@ def _matrix_cones(sections: Sections, keyword: str) -> list[Cone]:
     table, source = sections.table(keyword, ["order"])
     if len(table):
         order = min(float(table.max()), MAX_VARIABLES)
-        require_size(max(order, 0) * (order + 1) / 2, 0, sections.place(keyword))
+        entries = max(order, 0) * (order + 1) / 2
+        require_size(entries, 0, sections.place(keyword), entries)
     return [PSD(order) for order in source.indices(table[:, 0], "order", 1, MAX_VARIABLES).tolist()]

@@ -38,8 +38,8 @@ class Header:
         if (sizes != np.floor(sizes)).any() or not sizes.all():
             raise line.error("has a block size that is zero or not a whole number")
         bounded, square = sizes.clip(max=1e100), [kind is PSD for kind in self.kinds]
-        variables = np.where(square, bounded * (bounded + 1) / 2, bounded).sum()
-        require_size(variables, equations, f"line {line.number}")
+        variables = np.where(square, bounded * (bounded + 1) / 2, bounded)
+        require_size(variables.sum(), equations, f"line {line.number}", variables[square].sum())
         self.sizes = sizes.astype(np.int64)
         self.c = _values(*self._list(equations, "objective coefficients", REAL))
 

@@ -58,7 +58,8 @@ def _problem(header: Header, named_dense: bool, by_picos: bool) -> Problem:
     kinds = [square if kind is PSD else kind for kind in header.kinds]
     cones = [kind(size) for kind, size in zip(kinds, header.sizes.tolist(), strict=True)]
     blocks = BlockTable.of(cones)
-    require_size(blocks.dimension, len(c), "its header")  # Again, now with any imaginary parts.
+    # Again, now with any imaginary parts.
+    require_size(blocks.dimension, len(c), "its header", blocks.in_matrices)
     if _is_dense(body, blocks, len(c) + 1, named_dense):
         data = dense_matrices(body, blocks, len(c) + 1, dtype)
     else:

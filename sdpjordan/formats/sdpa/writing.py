@@ -11,7 +11,7 @@ from sdpjordan.formats.targets import Target
 from sdpjordan.formats.text import write_table
 from sdpjordan.model.arrays import assemble, reduce_rows
 from sdpjordan.model.cones import PSD, Nonnegative
-from sdpjordan.model.problem import Problem, derive
+from sdpjordan.model.problem import Problem, cost_of, derive
 
 
 def _write(problem: Problem, remarks: Remarks, stream: BinaryIO) -> None:
@@ -31,7 +31,7 @@ def _pad(problem: Problem) -> Problem:
     which stays infeasible. A solution or a ray of the result is one of the problem without t.
     """
     if not len(problem.b):
-        problem = derive(problem, A=sp.csr_array((1, len(problem.c))), b=np.zeros(1))
+        problem = derive(problem, A=sp.csr_array((1, problem.A.shape[1])), b=np.zeros(1))
     empty = np.flatnonzero(reduce_rows(np.add, problem.A, problem.A.data != 0) == 0)
     if not (count := 2 * len(empty)):
         return problem
@@ -41,7 +41,7 @@ def _pad(problem: Problem) -> Problem:
     padding = assemble([(empty[:, None], columns, values)], (len(problem.b), count))
     return derive(
         problem,
-        c=np.concatenate([problem.c, np.full(count, -1.0)]),
+        c=sp.hstack([cost_of(problem), sp.csr_array(np.full((1, count), -1.0))], format="csr"),
         A=sp.hstack([problem.A, padding], format="csr"),
         cones=(*problem.cones, Nonnegative(count)),
     )

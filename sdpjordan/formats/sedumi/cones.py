@@ -43,7 +43,8 @@ class SedumiCones:
             raise InputError(f"{name}.r has a rotated cone of length 1; the least is 2.")
         hermitian = np.isin(np.arange(len(s)), self._listed("scomplex", len(s)))
         s, hermitian = np.concatenate([s, z]), np.pad(hermitian, (0, len(z)), constant_values=True)
-        require_size(sum(part.sum() for part in (free, linear, q, r, s * (s + 1) / 2)), 0, name)
+        entries = (s * (s + 1) / 2).sum()
+        require_size(sum(part.sum() for part in (free, linear, q, r)) + entries, 0, name, entries)
         vectors = np.concatenate([[free.sum(), linear.sum()], q, r]).astype(np.int64)
         lengths = np.concatenate([vectors, s.astype(np.int64) ** 2])
         self.length, self._starts = int(lengths.sum()), starts_of(lengths)
@@ -59,7 +60,8 @@ class SedumiCones:
         sizes = np.concatenate([vectors + gains, s]).astype(np.int64).tolist()
         cones = [kind(size) for kind, size in zip(kinds, sizes, strict=True)]
         self.blocks = BlockTable.of(cones)
-        require_size(self.blocks.dimension, 0, name)  # Again, now with the imaginary parts.
+        # Again, now with the imaginary parts.
+        require_size(self.blocks.dimension, 0, name, self.blocks.in_matrices)
         self.cones = [cone for cone in cones if cone.size]
 
         ranks = np.argsort(np.argsort(homes, kind="stable")) - starts_of(gains)[homes]

@@ -48,8 +48,9 @@ def read_sedumi(variables: Variables, warn: Warn) -> Problem:
             if len(both):
                 raise InputError("K.ycomplex lists equations, but J puts the rows in cones.")
             rows, right = _with_slacks(A, b, K, J)
-    cost = _real_rows(c.conj(), K).toarray()[0]
-    return Problem(np.pad(cost, (0, rows.shape[1] - len(cost))), rows, right, K.cones + slacks)
+    cost = _real_rows(c.conj(), K)
+    cost.resize(1, rows.shape[1])
+    return Problem(cost, rows, right, K.cones + slacks)
 
 
 def _with_slacks(

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from sdpjordan.formats.entries import BlockTable, stacked
 from sdpjordan.formats.remarks import NAME, Remarks
 from sdpjordan.formats.targets import Target
+from sdpjordan.model import memory
 from sdpjordan.model.arrays import starts_of
 from sdpjordan.model.cones import (
     PSD,
@@ -34,9 +35,12 @@ def _write(problem: Problem, remarks: Remarks, stream: BinaryIO) -> None:
     from scipy.io import matlab  # Slow to import, and needed by no other format.
 
     data = _full_matrices(problem)
+    if data.shape[1] >= 2**31:
+        raise TooLargeError("A MATLAB matrix has fewer than 2³¹ rows; write a .cbf file.")
     variables = {"b": problem.b[:, None], "c": data[:1].T.tocsc(), "K": _cone_struct(problem)}
     # SeDuMi takes a square matrix for At, whatever its name. Its A is the conjugate of Atᵀ.
-    if data.shape[0] - 1 == data.shape[1]:
+    # MATLAB stores a number for each column, which a large sparse block has too many of.
+    if data.shape[0] - 1 == data.shape[1] or 8 * (data.shape[1] - data.nnz) > memory.SMALL:
         variables["At"] = data[1:].T.tocsc()
     else:
         variables["A"] = data[1:].conj().tocsc()
