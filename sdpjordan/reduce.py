@@ -7,8 +7,9 @@ from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.problem import Problem, snapshot
-from sdpjordan.planning.planner import Planner
-from sdpjordan.planning.request import Request
+from sdpjordan.planning.pipeline import Presolve, read
+from sdpjordan.planning.trace import Trace
+from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction
 from sdpjordan.steps.cone_change import change_cones, cone_types
 from sdpjordan.steps.negation import with_original_objective
@@ -24,6 +25,8 @@ def reduce(
     facial: bool | None = False,
     rescale: bool | None = False,
     noise: float = tolerances.ROUNDING,
+    chordal: bool | None = False,
+    recentre: bool | None = False,
 ) -> Reduction:
     """Restrict a problem to an admissible subspace, without solving it.
 
@@ -33,11 +36,12 @@ def reduce(
     below `noise` times their neighbours are taken for the rounding errors of zeros.
     """
     original = Original(snapshot(problem), noise)
-    request = Request(original, subspace, form, seed, facial, rescale)
+    settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
     accepted = None if cones is None else cone_types(cones)
-    is_automatic = "auto" in (subspace, form)
-    planner = Planner(request, lambda: discovery.resolve("auto") if is_automatic else [])
-    chain = planner.reduced()
+    backends = discovery.resolve("auto") if "auto" in (subspace, form) else []
+    chain = Presolve(read(original), settings, backends, trace := Trace()).run()[0].chain
     if accepted is not None:
         chain = change_cones(chain, accepted, smallest=True)
-    return Reduction(problem, with_original_objective(chain), tuple(planner.notes), _meant=original)
+    return Reduction(
+        problem, with_original_objective(chain), trace.notes(), _meant=original, _settings=settings
+    )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ from sdpjordan.model.problem import Problem, html_table, layout_of, snapshot
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
 from sdpjordan.planning.precedent import Precedent, Run
+from sdpjordan.planning.trace import Event
+from sdpjordan.presolvers.settings import Settings
 from sdpjordan.running.attempts import Runner
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.restriction import Restriction
@@ -43,6 +45,7 @@ class Reduction:
     notes: tuple[str, ...] = ()
     _: KW_ONLY
     _meant: Original | None = None
+    _settings: Settings = field(default_factory=Settings)
     _run: Run | None = None
 
     @cached_property
@@ -141,6 +144,7 @@ class Result:
     `notes` says in sentences what was chosen and why. `uncertainty` estimates how far `objective`
     is from the true optimum, and `iterations` counts the steps of the run that gave the answer.
     `largest_error` is the worst of `errors` and of each row and cone beside its own terms.
+    `trace` has an event for each run of a presolver or a solver.
     """
 
     status: Status
@@ -157,6 +161,7 @@ class Result:
     uncertainty: float | None = None
     iterations: int | None = None
     largest_error: float | None = None
+    trace: tuple[Event, ...] = ()
 
     def _facts(self) -> dict[str, str]:
         facts = {"status": str(self.status)}
@@ -184,11 +189,15 @@ def precedent_of(earlier: Result | Reduction) -> Precedent:
     reduction = earlier.reduction if isinstance(earlier, Result) else earlier
     if not isinstance(reduction, Reduction):
         raise InputError(f"reuse must be a Result or a Reduction, not {type(earlier).__name__}.")
-    return Precedent(reduction._original, reduction._chain, reduction._run)
+    return Precedent(reduction._original, reduction._chain, reduction._settings, reduction._run)
 
 
 def result_of(
-    verdict: Verdict, solver: str | None, timings: Mapping[str, float], reduction: Reduction
+    verdict: Verdict,
+    solver: str | None,
+    timings: Mapping[str, float],
+    reduction: Reduction,
+    trace: tuple[Event, ...] = (),
 ) -> Result:
     found, notes = verdict.solution, list(reduction.notes)
     notes += reduction._original.notes(found)
@@ -210,6 +219,7 @@ def result_of(
         uncertainty=verdict.uncertainty,
         iterations=found.iterations,
         largest_error=verdict.largest_error,
+        trace=trace,
     )
 
 

@@ -1,19 +1,20 @@
 """`solve`: presolve, back end, lift and check."""
 
+import time
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
-from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem, snapshot
-from sdpjordan.planning.planner import Planner
 from sdpjordan.planning.plans import Attempt
-from sdpjordan.planning.precedent import Run
-from sdpjordan.planning.request import Request
+from sdpjordan.planning.precedent import Precedent, Run
+from sdpjordan.planning.queue import Queue, explanation
+from sdpjordan.planning.trace import Trace
+from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction, Result, precedent_of, result_of
 from sdpjordan.running.attempts import Runner
 from sdpjordan.steps.negation import with_original_objective
@@ -36,6 +37,8 @@ def solve(
     rescale: bool | None = None,
     reuse: Result | Reduction | None = None,
     noise: float = tolerances.ROUNDING,
+    chordal: bool | None = None,
+    recentre: bool | None = None,
 ) -> Result:
     """Reduce a problem, solve it, and return the answer, checked on the original problem.
 
@@ -47,7 +50,7 @@ def solve(
     """
     precedent = None if reuse is None else precedent_of(reuse)
     original = Original(snapshot(problem, precedent and precedent.original.given), noise)
-    request = Request(original, subspace, form, seed, facial, rescale)
+    settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
     own = {} if solver_options is None else solver_options
     options = Options(
         tolerance,
@@ -60,21 +63,34 @@ def solve(
     if solver == "auto" and own:
         raise InputError("solver_options belong to one solver; name it with solver=.")
     runner = Runner(original, options, portable=isinstance(solver, str))
-    with runner.stage("presolve"):
-        planner = Planner(request, partial(discovery.resolve, solver), runner.deadline)
-        earlier = precedent.plan(request, solver) if precedent else None
+    trace = Trace()
+    best = _best_attempt(runner, settings, solver, precedent, trace)
+    if original.rests_on_noise(best.verdict.solution):
+        original = runner.original = replace(original, sides=True)
+        best = _best_attempt(runner, settings, solver, None, trace)
 
-    attempts: list[Attempt] = []
-    plans = planner.plans(attempts, earlier)
-    while True:
+    chain, notes = with_original_objective(best.plan.chain), (*trace.notes(), explanation(best))
+    reduction = Reduction(
+        problem, chain, notes, _meant=original, _settings=settings, _run=Run.of(best)
+    )
+    return result_of(best.verdict, best.solver, runner.timings, reduction, tuple(trace))
+
+
+def _best_attempt(
+    runner: Runner,
+    settings: Settings,
+    solver: str | Backend,
+    precedent: Precedent | None,
+    trace: Trace,
+) -> Attempt:
+    """Take the next plan, hand it over, lift and judge, until the queue has no more."""
+    with runner.stage("presolve"):
+        queue = Queue(runner.original, settings, solver, runner.options, runner.deadline, trace)
+        plan = next(plans := queue.plans(precedent), None)
+    while plan:
+        started = time.perf_counter()
+        attempt = runner.run(plan, settings.seed, queue.attempts)
+        queue.record(attempt, time.perf_counter() - started)
         with runner.stage("presolve"):
             plan = next(plans, None)
-        if plan is None:
-            break
-        attempts += runner.run(plan, seed, attempts)
-
-    best = planner.best(attempts)
-    notes = (*dict.fromkeys(planner.notes), planner.explanation(best))
-    chain = with_original_objective(best.plan.chain)
-    reduction = Reduction(problem, chain, notes, _meant=original, _run=Run.of(best))
-    return result_of(best.verdict, best.solver, runner.timings, reduction)
+    return queue.best()

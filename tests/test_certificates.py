@@ -81,8 +81,8 @@ def test_contradicting_equations_need_no_solver():
 
 def test_a_free_direction_that_lowers_the_cost_needs_no_solver():
     problem = sj.Problem([1, 2, 1], [[1, 1, 1]], [1], [sj.Free(2), sj.Nonnegative(1)])
-    result = sj.solve(problem)
-    assert_ray(problem, result)
+    assert_ray(problem, sj.solve(problem))
+    assert_ray(problem, result := sj.solve(problem, subspace="opt"))
     assert result.solver is None
 
 

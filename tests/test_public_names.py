@@ -30,9 +30,10 @@ SIGNATURES = {
     sj.Reduction.lift: "(self, solution, tolerance=1e-08)",
     sj.solve: "(problem, solver='auto', subspace='auto', form='auto', seed=0, *, tolerance=1e-08, "
     "time_limit=None, verbose=False, solver_options=None, gap_tolerance=None, "
-    "max_iterations=None, facial=None, rescale=None, reuse=None)",
+    "max_iterations=None, facial=None, rescale=None, reuse=None, noise=1e-14, chordal=None, "
+    "recentre=None)",
     sj.reduce: "(problem, subspace='opt', form='decomposed', cones=None, seed=0, *, "
-    "facial=False, rescale=False)",
+    "facial=False, rescale=False, noise=1e-14, chordal=False, recentre=False)",
     sj.compare: "(files, solvers=None, *, time_limit=600.0, memory_limit=None, tolerance=1e-08, "
     "seed=0, relax=False, journal=None, executor=None)",
     sj.convert: "(problem, cones)",
@@ -69,7 +70,7 @@ def test_attributes():
         (
             result,
             "errors iterations largest_error notes objective reduction s solver status timings "
-            "uncertainty x y",
+            "trace uncertainty x y",
         ),
         (
             result.reduction,

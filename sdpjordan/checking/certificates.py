@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpjordan.checking.cones import deficit
-from sdpjordan.checking.faces import ProvenFace
+from sdpjordan.checking.faces import ProvenFace, lost_beside_axis
 from sdpjordan.checking.units import units_of
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import (
@@ -94,7 +94,7 @@ def _credits(problem: Problem, noise: float) -> Sparse:
     A, columns = magnitudes_of(problem), units_of(problem).columns
     sizes = scale_columns(A, np.broadcast_to(columns, A.shape[1])).data
     is_noise = sizes < noise * reduce_rows(np.maximum, A, sizes)[row_indices(A)]
-    return with_values(A, np.where(is_noise, A.data / tolerances.EXACT_RAY, A.data))
+    return with_values(A, np.where(is_noise, A.data / tolerances.ROUNDING, A.data))
 
 
 def _measured(
@@ -123,4 +123,4 @@ def _measured(
     lacks = (face.deficit if face else partial(deficit, layout))(point, sizes.take, ray.x is None)
     depth = lacks.depth + (face.tilt if face else 0.0)
     errors = CertificateErrors(float(max(equations * weight, rounding)), depth * weight)
-    return MeasuredRay(ray, errors, max(equations, lacks.depth))
+    return MeasuredRay(ray, errors, max(equations, lacks.depth, lost_beside_axis(layout, point)))

@@ -17,6 +17,7 @@ from sdpjordan.checking.cones import Deficit, Sizes, deficit
 from sdpjordan.checking.units import units_of
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, largest, reduce_rows
+from sdpjordan.model.cones import SecondOrder
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of
 from sdpjordan.model.solution import Solution
@@ -78,31 +79,55 @@ def proven_face(problem: Problem, rays: Iterable[Solution], of_x: bool) -> Prove
     (rows, columns), A = units_of(problem), magnitudes_of(problem)
     columns = np.broadcast_to(columns, A.shape[1])
     face = ProvenFace(layout_of(problem), of_x, columns if of_x else 1 / columns)
-    row_sizes = reduce_rows(np.maximum, A, A.data * columns[A.indices])
+    row_sizes, opening = reduce_rows(np.maximum, A, A.data * columns[A.indices]), 0.0
     for ray in rays:
         if of_x and ray.y is not None:
             size, data = largest(ray.y * row_sizes), problem.b * rows
             point = ray.y @ problem.A * (1.0 if problem.maximize else -1.0)
-            missed = abs(float(problem.b @ ray.y)) / (
-                largest(ray.y / rows) * _typical(data, ray.y / rows)
-            )
+            missed, neglected = _gains(data, ray.y / rows)
         elif not of_x and ray.x is not None:
             point, size, data = ray.x, largest(ray.x / columns), problem.c * columns
-            missed = abs(float(problem.c @ point)) / (size * _typical(data, point / columns))
+            missed, neglected = _gains(data, point / columns)
             missed = max(
                 missed, largest(problem.A @ point / np.where(row_sizes > 0, row_sizes, 1)) / size
             )
+            point = point.copy()
+            point[face.whole.free] = 0.0
         else:
             continue
         psi, error = expose(face.layout, face.compress(point / size), tolerances.SEEN_EXPOSED, True)
-        if not (error := max(error, missed)) <= tolerances.EXPOSING:
+        if (
+            not (error := max(error, missed, lost_beside_axis(face.whole, point)))
+            <= tolerances.EXPOSING
+        ):
             return None
-        tilt = face.tilt + math.sqrt(max(error - tolerances.ROUNDING, 0.0))
+        # A datum is no rounding error, however small, and each further face takes its square root.
+        opening = math.sqrt(opening + neglected)
+        tilt = face.tilt + math.sqrt(max(error - tolerances.ROUNDING, 0.0)) + opening
         face = replace(face, maps=(*face.maps, psi), tilt=tilt)
     return face if face.maps else None
 
 
-def _typical(data: Floats, ray: Floats) -> float:
-    """The size of the data that a ray weighs, or of the smallest if it weighs none."""
-    weighed = float(np.abs(data) @ np.abs(ray)) / largest(ray)
-    return max(weighed, np.abs(data).min(where=data != 0, initial=np.inf))
+def lost_beside_axis(layout: Layout, point: Floats) -> float:
+    """The largest part of a second-order block that stays in the cone by rounding errors alone.
+
+    In (t, w, r) with w near ±t, the square of r is held against t ∓ w, of which nothing is left.
+    """
+    worst = 0.0
+    for spins in (spins for spins in layout.spins if type(spins.cone) is SecondOrder):
+        rows = np.abs(spins.gather(point))
+        t, w = rows[:, 0], np.sort(rows[:, 1:], axis=1)
+        is_lost = (t > 0) & (t - w[:, -1] <= tolerances.CANCELLING * tolerances.EXACT_RAY * t)
+        worst = max(worst, largest(w[is_lost, :-1] / t[is_lost, None]))
+    return worst
+
+
+def _gains(data: Floats, ray: Floats) -> tuple[float, float]:
+    """What a ray gains from the data, and from those alone that are lost beside the others.
+
+    Both are relative to the data that it weighs, or to the smallest if it weighs none.
+    """
+    ray, sizes = ray / largest(ray), np.abs(data)
+    typical = max(float(sizes @ np.abs(ray)), sizes.min(where=data != 0, initial=np.inf))
+    lost = sizes < tolerances.EXPOSING * typical
+    return abs(float(data @ ray)) / typical, abs(float(data[lost] @ ray[lost])) / typical

@@ -39,6 +39,10 @@ class Flaw(Enum):
         "The multipliers lie on a face and give this value, but x could not be completed to a "
         "point of the cone. The optimum may only be approached, or there may be a duality gap."
     )
+    NOISE = (
+        "The proof of infeasibility rests on data that may be the rounding errors of zeros. If "
+        "they are meant, pass noise=0."
+    )
     ILL_POSED = (
         "The ray is off by only {:.1e}, but no strictly feasible point was found, and without one "
         "even a bounded problem has such rays."
@@ -79,14 +83,17 @@ class Verdict(NamedTuple):
         """The uncertainty, relative to 1 + |objective|."""
         return (self.uncertainty or 0.0) / (1 + abs(self.objective or 0.0))
 
-    @property
-    def is_inexact_ray(self) -> bool:
-        return self.passed and self.solution.y is None and self.worst > tolerances.ROUNDING
+    def overrules(self, other: "Verdict") -> bool:
+        """Whether this verdict, from a face, is sound and contradicts one on the whole cone."""
+        if not (self.passed or self.flaw is Flaw.UNATTAINED) or other.objective is None:
+            return self.passed or self.flaw is Flaw.UNATTAINED
+        apart = abs(other.objective - (math.inf if self.objective is None else self.objective))
+        return apart > tolerances.UNCERTAIN * (1 + abs(other.objective))
 
-    def ill_posed(self) -> "Verdict":
-        """The verdict on an improving ray, where the feasible points may lie on an unknown face."""
+    def withdrawn(self, flaw: Flaw) -> "Verdict":
+        """The verdict on a ray that has passed, and is no claim after all."""
         solution = replace(self.solution, status=Status.INACCURATE)
-        return self._replace(solution=solution, flaw=Flaw.ILL_POSED, largest_error=1.0)
+        return self._replace(solution=solution, flaw=flaw, largest_error=1.0)
 
     @property
     def reason(self) -> str:
@@ -152,9 +159,8 @@ def _verdict(
             solution, errors, inexactness = measure_ray(
                 problem, solution, bounds, limits.noise, face
             )
-            tests = [(Flaw.RAY, max(errors), allowed(tolerance))]
-            if max(errors) <= allowed(tolerance):
-                tests.append((Flaw.INEXACT_RAY, inexactness, limits.ray))
+            kind = Flaw.INEXACT_RAY if max(errors) <= bounds[0] else Flaw.RAY
+            tests = [(Flaw.RAY, max(errors), bounds[0]), (kind, inexactness, bounds[1])]
             verdict, figures = Verdict(solution, errors), list(errors)
         else:
             return Verdict(solution)

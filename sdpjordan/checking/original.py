@@ -12,7 +12,7 @@ from sdpjordan.checking.judge import Verdict, check
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, with_values
 from sdpjordan.model.errors import InputError
-from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines
+from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines, noisy_sides
 from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
 from sdpjordan.model.solution import CERTIFICATES, Solution
 
@@ -21,10 +21,14 @@ _MOST_NAMED = 5
 
 @dataclass(frozen=True, eq=False)
 class Original:
-    """A snapshot of the caller's problem, and the level below which its data are noise."""
+    """A snapshot of the caller's problem, and the level below which its data are noise.
+
+    A b or c that is tiny throughout is more likely in odd units, and is noise only with `sides`.
+    """
 
     given: Problem
     noise: float = tolerances.ROUNDING
+    sides: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.noise, Real) and 0 <= self.noise < 1):
@@ -32,7 +36,10 @@ class Original:
 
     @cached_property
     def _dropped(self) -> Noise | None:
-        return noisy_lines(self.given, self.noise)
+        lines = noisy_lines(self.given, self.noise)
+        if not (sides := self.sides and noisy_sides(self.given, self.noise)):
+            return lines
+        return Noise(*map(np.logical_or, lines, sides)) if lines else sides
 
     @cached_property
     def problem(self) -> Problem:
@@ -51,6 +58,16 @@ class Original:
         """As `check`, but a ray must be exact to rounding error."""
         arguments = self.problem, solution, tolerance, gap_tolerance, exposing
         return check(*arguments, noise=self.noise, ray_tolerance=tolerances.EXACT_RAY)
+
+    def rests_on_noise(self, ray: Solution) -> bool:
+        """Whether a certificate gains only from right sides or costs that may be noise."""
+        if ray.status not in CERTIFICATES or not (found := noisy_sides(self.problem, self.noise)):
+            return False
+        problem = self.problem
+        data, marks, vector = (
+            (problem.b, found.b, ray.y) if ray.x is None else (problem.c, found.c, ray.x)
+        )
+        return bool(abs(data * marks @ vector) > abs(data @ vector) / 2)
 
     def notes(self, solution: Solution) -> list[str]:
         """A warning if the answer would not hold for what was dropped, on that part's own terms."""

@@ -67,6 +67,15 @@ def noisy_entries(problem: Problem, noise: float) -> Noise | None:
     )
 
 
+def noisy_sides(problem: Problem, noise: float) -> Noise | None:
+    """The right sides and the costs that are noise beside the entries of their row or column."""
+    if not _has_tiny_data(problem, noise):
+        return None
+    near = _Neighbours(problem)
+    b, c = np.abs(problem.b) < noise * near.in_row, np.abs(problem.c) < noise * near.in_column
+    return near.marked(np.zeros(len(near.size), dtype=bool), b, c)
+
+
 class _Neighbours:
     """The entries of A other than slacks, and the largest in each one's constraint and column."""
 

@@ -105,7 +105,7 @@ def _sparse_root(P: Sparse) -> Sparse | None:
 
 
 def _ldl(P: Sparse, shift: Floats) -> tuple[sp.csc_array, Floats, Floats] | None:
-    """QDLDL's strict lower triangle, pivots and ordering for P + diag(shift), if that is definite."""
+    """QDLDL's strict lower triangle, pivots and order for P + diag(shift), if it is definite."""
     index, upper = np.arange(len(shift)), sp.triu(P, format="coo")
     # Stored zeros keep the pattern, and so the ordering, the same for every shift.
     matrix = assemble([(upper.row, upper.col, upper.data), (index, index, shift)], P.shape)

@@ -43,9 +43,23 @@ ORDINARY = 16.0
 # A bound or a cost this many times the next smaller datum probably stands for infinity.
 OUTLYING = 1e4
 
+# Solvers cope with variables whose canonical units differ by less than this. The widest in
+# SDPLIB's arch, control and hinf families is 3e3.
+BADLY_SCALED = 1e4
+
+# An answer within this factor of passing may need no more than a higher accuracy.
+NEAR_MISS = 1e3
+
+# An optimum that passes with more uncertainty than this may lie on a face. Strictly feasible
+# benchmark files stay below it, but for SDPLIB's control problems.
+SUSPECT = 5e-6
+
 # A certificate may cut the cone down to a face only if it is exact to this: a few thousand
 # roundings. An error of ε in it cuts off points at a distance of √ε.
 EXPOSING = 1e-12
+
+# The accuracy asked of the program that seeks such a certificate. The face has its square root.
+AUXILIARY = 1e-10
 
 # The presolve removes the directions in which such a certificate is at least this. The judge goes
 # further, so that the face that it verifies lies within the one that was solved on.

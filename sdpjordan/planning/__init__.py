@@ -1,1 +1,1 @@
-"""Which steps, side and back end to use, in what order and on what budget."""
+"""The plans for a problem, and the order in which they are tried."""

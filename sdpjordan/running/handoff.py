@@ -1,63 +1,50 @@
 """Handing a problem to one back end, in the shape that the `Backend` protocol promises."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 from numpy.random import default_rng
 
 from sdpjordan.algebra import jordan
-from sdpjordan.checking.units import ORDINARY, Units, joint_units, units_of
+from sdpjordan.checking.units import ORDINARY, Units, units_of
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import largest
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.cones import Free
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import Problem, derive, layout_of
+from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Plan
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import change_cones
 from sdpjordan.steps.decision import is_decided
-from sdpjordan.steps.dualization import is_dual
-from sdpjordan.steps.equilibration import equilibrate, normalize
-from sdpjordan.steps.face import Face
+from sdpjordan.steps.equilibration import equilibrate, is_badly_scaled, is_wide, normalize
 from sdpjordan.steps.pruning import drop_dependent, drop_empty
-from sdpjordan.steps.restriction import Restriction
 from sdpjordan.steps.substitution import eliminate
 
 
 def prepare(original: Problem, plan: Plan, seed: int, deadline: float) -> Chain:
     """The plan's chain, ending in the minimisation that its back end wants."""
     chain, backend = drop_empty(plan.chain), plan.backend
-    if plan.ray and not is_decided(chain):
-        # A ray of x does not depend on b, nor one of y on c, and those data only distract.
-        side = "b" if (plan.ray is Status.DUAL_INFEASIBLE) != is_dual(chain) else "c"
-        zero = {side: np.zeros_like(getattr(chain.problem, side))}
-        chain = replace(chain, problem=derive(chain.problem, **zero))
-    cuts = [step for step in chain.steps if isinstance(step, Restriction | Face)]
-    independent = bool(cuts) and isinstance(cuts[-1], Restriction)
-    units = joint_units(chain.problem) if plan.other_units else _units(original, chain)
-    rescaled = plan.other_units or policy.is_badly_scaled(chain.problem, units)
-    chain = equilibrate(chain, units) if rescaled else chain
+    units = _units(original, chain)
+    is_rescaled = is_badly_scaled(chain.problem, units)
+    chain = equilibrate(chain, units) if is_rescaled else chain
     if Free not in backend.cones and len(layout_of(chain.problem).free):
         with suppress(AbandonedError, TooLargeError):
-            chain = eliminate(chain, default_rng(seed), Budget(policy.ELIMINATION_SECONDS), True)
-    if getattr(backend, "needs_full_rank", False) and not independent:
+            chain = eliminate(chain, default_rng(seed), Budget(policy.FALLBACK_SECONDS), True)
+    if getattr(backend, "needs_full_rank", False) and not chain.has_full_rank:
         with suppress(AbandonedError, TooLargeError):
             chain = drop_dependent(chain, default_rng(seed), Budget(deadline=deadline))
     if needs_no_solver(chain):
         return chain
-    return normalize(
-        change_cones(chain, backend.cones, smallest=True),
-        (plan.aim < 1 and not plan.start) or rescaled,
-    )
+    chain = change_cones(chain, backend.cones, smallest=True)
+    return normalize(chain, fully=plan.normalized or is_rescaled)
 
 
 def _units(original: Problem, chain: Chain) -> Units:
     """The judge needs the original's units anyway, and they may show that none are called for."""
-    if chain.is_as_written and policy.is_well_scaled_on_both_sides(units_of(original)):
+    if chain.is_as_written and not any(map(is_wide, units_of(original))):
         return ORDINARY
     return units_of(chain.problem)
 

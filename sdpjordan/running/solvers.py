@@ -2,10 +2,8 @@
 
 import pickle
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from threading import Event
 
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.model.errors import InputError
@@ -18,28 +16,9 @@ from sdpjordan.processes.supervisor import workplace
 OUT_OF_TIME = Solution(Status.LIMIT_REACHED, message="The time limit was reached.")
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Stoppable(Options):
-    """Options whose monitor also stops a run that is no longer wanted."""
-
-    is_over: Event
-
-    def monitor(self) -> Callable[[int, float | None], bool]:
-        is_late = super().monitor()
-        return lambda steps, gap: is_late(steps, gap) or self.is_over.is_set()
-
-
-def run_here(
-    backend: Backend,
-    problem: Problem,
-    options: Options,
-    deadline: float,
-    is_over: Event | None = None,
-) -> Solution:
+def run_here(backend: Backend, problem: Problem, options: Options, deadline: float) -> Solution:
     if (left := deadline - time.monotonic()) <= 0:
         return OUT_OF_TIME
-    if is_over:
-        options = _Stoppable(**vars(options), is_over=is_over)
     try:
         solution = backend.solve(problem, replace(options, time_limit=left))
     except MemoryError as error:
@@ -50,12 +29,7 @@ def run_here(
 
 
 def run_apart(
-    backend: Backend,
-    problem: Problem,
-    options: Options,
-    deadline: float,
-    grace: float,
-    is_over: Event | None = None,
+    backend: Backend, problem: Problem, options: Options, deadline: float, grace: float
 ) -> Solution:
     """`run_here` in a child, which is killed `grace` seconds after the deadline."""
     task = partial(run_here, backend, problem, options, deadline)
@@ -63,10 +37,10 @@ def run_apart(
         pickle.dumps((backend, options))
     except (pickle.PicklingError, AttributeError, TypeError):
         # A callback among the solver's options cannot be sent.
-        return task(is_over)
+        return task()
 
     def is_late() -> bool:
-        return time.monotonic() > deadline + grace or bool(is_over and is_over.is_set())
+        return time.monotonic() > deadline + grace
 
     try:
         with workplace() as folder:

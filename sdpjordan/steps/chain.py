@@ -28,6 +28,8 @@ class Step:
     cosmetic: ClassVar[bool] = False
     #: Whether the data keep their sizes, and at most change their sides and their cones.
     literal: ClassVar[bool] = False
+    #: Whether the rows that it leaves are known to be independent. None if they are as before.
+    full_rank: ClassVar[bool | None] = None
 
     def lift(self, solution: Solution) -> Solution:
         raise NotImplementedError
@@ -67,6 +69,10 @@ class Chain:
     @property
     def is_as_written(self) -> bool:
         return all(step.cosmetic or step.literal for step in self.steps)
+
+    @property
+    def has_full_rank(self) -> bool:
+        return next((s.full_rank for s in self.steps[::-1] if s.full_rank is not None), False)
 
     def then(self, problem: Problem, step: Step) -> Self:
         return replace(self, problem=problem, steps=(*self.steps, step))

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from sdpjordan.checking.units import Units
+from sdpjordan.checking.units import Units, peaks_near_one
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, largest, scale_columns, scale_rows
-from sdpjordan.model.problem import derive, layout_of, row_norms_of
+from sdpjordan.model.problem import Problem, derive, layout_of, row_norms_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.steps.chain import Chain, Data, Step
 
@@ -69,6 +69,15 @@ def equilibrate(chain: Chain, units: Units) -> Chain:
     A = scale_rows(scale_columns(problem.A, columns), rows)
     scaled = derive(problem, A=A, b=problem.b * rows, c=problem.c * columns)
     return chain.then(scaled, Equilibration(rows, columns, columns[layout_of(problem).conic]))
+
+
+def is_badly_scaled(problem: Problem, units: Units) -> bool:
+    """Units that only minor entries make wide do not count. They double the steps on truss5."""
+    return is_wide(units.columns) and not peaks_near_one(problem)
+
+
+def is_wide(scales: Floats | float) -> bool:
+    return bool(np.max(scales) > tolerances.BADLY_SCALED * np.min(scales))
 
 
 def normalize(chain: Chain, fully: bool) -> Chain:

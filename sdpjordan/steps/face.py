@@ -31,6 +31,8 @@ class Face(Step):
     hold on the face alone, for the judge to verify by that y.
     """
 
+    full_rank = False
+
     problem: Problem
     y: Floats
     psi: Isomorphism

@@ -36,3 +36,10 @@ def minimizing(chain: Chain) -> Chain:
 def with_original_objective(chain: Chain) -> Chain:
     """The chain ending in a problem with the same optimal value as the one it began with."""
     return negate(chain) if sum(isinstance(s, Negation) for s in chain.steps) % 2 else chain
+
+
+def as_minimization(chain: Chain) -> Chain:
+    """The inverse of `with_original_objective`. Negating twice is no step."""
+    if chain.problem.maximize and isinstance(chain.steps[-1] if chain.steps else None, Negation):
+        return replace(minimizing(chain), steps=chain.steps[:-1])
+    return minimizing(chain)

@@ -35,6 +35,8 @@ class Restriction(Step):
     stores neither those nor the `basis` of a combinatorial subspace.
     """
 
+    full_rank = True
+
     subspace: Subspace
     projected: bool
     equations: Equations

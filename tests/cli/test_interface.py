@@ -12,9 +12,9 @@ from tests.problems import cycle_edges, theta_problem
 
 FLAGS = {
     "solve": "--solver --subspace --form --time-limit --tolerance --seed --relax -o --output "
-    "-v --verbose --facial --rescale",
-    "inspect": "--plot --seed --relax --facial --rescale",
-    "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale",
+    "-v --verbose --facial --rescale --noise",
+    "inspect": "--plot --seed --relax --facial --rescale --noise",
+    "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale --noise",
     "lift": "--tolerance -o --output",
     "compare": "--solver --time-limit --memory-limit --csv --plot --journal --scheduler "
     "--tolerance --seed --relax",

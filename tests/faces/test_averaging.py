@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.model.budget import Budget
-from sdpjordan.planning.averaging import has_central_point, has_symmetric_constraints
-from sdpjordan.planning.facial import FacialReducer
+from sdpjordan.presolvers.averaging import has_central_point, has_symmetric_constraints
+from sdpjordan.presolvers.facial_reduction import FacialReducer
 from sdpjordan.steps.chain import Chain
 from sdpjordan.subspaces.rowspace import RowSpace
 from tests.problems import cycle_edges, random_problem, theta_problem
@@ -38,7 +38,7 @@ def test_the_face_is_the_span_of_the_permutations(size):
     problem, _ = lifted_assignment(size, np.random.default_rng(size))
     for averaging, order in ((0.0, size**2), (1.0, (size - 1) ** 2 + 1)):
         reducer = FacialReducer(False, np.random.default_rng(0), Budget(0.0), averaging)
-        assert sj.PSD(order) in reducer.reduce(Chain(problem), both_sides=False).problem.cones
+        assert sj.PSD(order) in reducer.reduce(Chain(problem), sides=(False,)).problem.cones
 
 
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])

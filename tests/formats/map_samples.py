@@ -94,6 +94,19 @@ def other_cones():
     return sj.reduce(sj.Problem([0, 0, 1, 0, 0, 1, 0, 0, -1], A, [1, 1, 1, 1, 16, 1], cones))
 
 
+def noisy():
+    """The most x with x + y = 1, and the computed cos(π/2) as a row and as a stray entry."""
+    zero = np.cos(np.pi / 2)
+    A = [[1, 1, zero], [zero, 0, 0], [0, 1, 1]]
+    return sj.reduce(sj.Problem([1, 0, 0], A, [1, 0, 2], [sj.Nonnegative(3)], maximize=True))
+
+
+def quadratic():
+    """The least x² + x y + y² with x + y ≥ 2."""
+    P, cones = [[2, 1], [1, 2]], [sj.Nonnegative(1)]
+    return sj.reduce(sj.Problem.from_inequalities([0, 0], [[-1, -1]], [-2], cones, P=P))
+
+
 # Each with the status and the objective of its problem, under the version that first held it.
 VERSION_1 = {
     "pentagon": (pentagon, "optimal", np.sqrt(5)),
@@ -112,8 +125,16 @@ VERSION_2 = {
     "counted": (counted, "primal_infeasible", None),
     "other_cones": (other_cones, "optimal", 2 * np.e - 2),
 }
-SAMPLES = VERSION_1 | VERSION_2
-COMMITTED = dict.fromkeys(VERSION_1, 1) | dict.fromkeys(VERSION_2, 2)
+VERSION_3 = {
+    "noisy": (noisy, "optimal", 1),
+    "quadratic": (quadratic, "optimal", 3),
+}
+SAMPLES = VERSION_1 | VERSION_2 | VERSION_3
+COMMITTED = {
+    name: version
+    for version, samples in enumerate((VERSION_1, VERSION_2, VERSION_3), start=1)
+    for name in samples
+}
 
 
 def stored(name, version):

@@ -111,9 +111,9 @@ def test_what_is_written_has_exactly_the_records_of_the_committed_maps():
         ("face", "face"),
     ],
 )
-def test_a_new_map_has_version_2_and_the_record_of_its_step(name, tag, tmp_path):
+def test_a_new_map_has_the_latest_version_and_the_record_of_its_step(name, tag, tmp_path):
     sj.save_map(SAMPLES[name][0](), tmp_path / "map")
-    assert json.loads(members(tmp_path / "map")["map.json"])["version"] == 2
+    assert json.loads(members(tmp_path / "map")["map.json"])["version"] == max(COMMITTED.values())
     assert tag in record_keys(tmp_path / "map")
 
 
@@ -145,11 +145,15 @@ def test_every_step_and_every_field_has_a_place_in_the_format():
     steps = {kind for kind in Step.__subclasses__() if kind.__module__.startswith("sdpjordan")}
     assert steps <= {form.kind for form in FORMS.values()}
     # These only let a solve of new data reuse the work. Lifting does not read them.
-    unsaved = {"reduction": {"_run"}, "restriction": {"rows", "basis"}, "substitution": {"inverse"}}
-    for tag, (kind, attributes) in FORMS.items():
-        if kind is not sj.Problem:
-            fields = {field.name for field in dataclasses.fields(kind)}
-            assert fields == {*attributes.values(), *unsaved.get(tag, ())}
+    unsaved = {
+        "reduction": {"_run", "_settings", "_meant"},
+        "restriction": {"rows", "basis"},
+        "substitution": {"inverse"},
+    }
+    for tag, form in FORMS.items():
+        if dataclasses.is_dataclass(form.kind) and form.kind is not sj.Problem:
+            fields = {field.name for field in dataclasses.fields(form.kind)}
+            assert fields <= {*form.attributes, *form.attributes.values(), *unsaved.get(tag, ())}
 
 
 def test_an_unknown_step_is_refused_and_leaves_no_file(tmp_path):
@@ -170,8 +174,8 @@ def test_a_map_records_no_time(tmp_path):
 
 def test_a_newer_version_is_named(tmp_path):
     parts = members(PENTAGON)
-    parts["map.json"] = json.dumps({"format": "sdpjordan-map", "version": 3})
-    with pytest.raises(sj.InputError, match=r"version 3, and this release reads versions 1 to 2"):
+    parts["map.json"] = json.dumps({"format": "sdpjordan-map", "version": 4})
+    with pytest.raises(sj.InputError, match=r"version 4, and this release reads versions 1 to 3"):
         sj.load_map(repacked(tmp_path / "map", parts))
 
 

@@ -16,8 +16,14 @@ def test_a_scaled_problem_is_solved_at_its_own_dimension(seed):
     dimension = sj.reduce(KNESER, "signed").dimension
     assert sj.reduce(problem, "signed").dimension > 100 * dimension
     assert sj.reduce(problem, "signed", rescale=True).dimension == dimension
-    result = sj.solve(problem)
+    result = sj.solve(problem, rescale=True)
     assert result.reduction.dimension == dimension and result.objective == pytest.approx(21)
+
+
+def test_other_units_are_tried_unasked_where_the_solve_is_long():
+    problem = scaled(theta_problem(120, kneser_edges(10, 3)), np.random.default_rng(0))
+    result = sj.solve(problem)
+    assert result.reduction.dimension == 4 and result.objective == pytest.approx(36)
 
 
 def test_rescaling_can_be_switched_off():

@@ -15,7 +15,7 @@ from sdpjordan.model.arrays import Floats, Sparse, largest, scale_columns
 from sdpjordan.model.budget import Budget, product_seconds
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.model.solution import Solution
+from sdpjordan.model.solution import Solution, Status
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.dualization import dualize_in_full
 from sdpjordan.steps.negation import minimizing
@@ -26,6 +26,7 @@ _ROUNDS, _MOST_ITERATIONS = 4, 100
 
 def exact_rays(problem: Problem, ray: Solution, budget: Budget) -> Iterator[Solution]:
     """Candidates for the judge: the ray on its equations, with ever more small entries zeroed."""
+    ray = replace(ray, status=Status.DUAL_INFEASIBLE if ray.y is None else Status.PRIMAL_INFEASIBLE)
     start = minimizing(Chain(problem))
     # A proof of infeasibility is an improving ray of the dual side.
     side = start if ray.y is None else dualize_in_full(start)

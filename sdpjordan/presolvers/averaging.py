@@ -13,7 +13,6 @@ from sdpjordan.model.arrays import Floats, largest
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.problem import Problem, derive, layout_of
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.planning import policy
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.restriction import decomposed
 from sdpjordan.subspaces.finder import Finder
@@ -21,10 +20,12 @@ from sdpjordan.subspaces.screen import distinct_share
 
 Search = Callable[[Problem], Iterable[Floats | None]]
 
+# The search is worth making in a subspace with at most this share of the dimensions.
+_SMALL_SHARE = 0.3
+
 
 def has_symmetric_constraints(problem: Problem) -> bool:
-    enough = policy.MUCH_STRUCTURE
-    return distinct_share(_without_objective(problem), enough) < enough
+    return distinct_share(_without_objective(problem), _SMALL_SHARE) < _SMALL_SHARE
 
 
 def averaged_certificates(
@@ -34,7 +35,7 @@ def averaged_certificates(
     if len(layout_of(problem).free):
         return
     finder = Finder(bare := _without_objective(problem), rng, budget)
-    if finder.partition("signed").dimension > policy.MUCH_STRUCTURE * len(problem.c):
+    if finder.partition("signed").dimension > _SMALL_SHARE * len(problem.c):
         return
     small = decomposed(Chain(bare), finder, finder.combinatorial("signed"))
     for y in search(small.problem):

@@ -1,40 +1,43 @@
 """Facial reduction, repeated with ever dearer searches until none finds more."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from sdpjordan.backends import discovery
+from sdpjordan.backends.cost import estimate, shape_of
 from sdpjordan.backends.protocol import Options
 from sdpjordan.checking.units import units_of
 from sdpjordan.faces.auxiliary import exact_certificates, rough_certificate
 from sdpjordan.faces.dominance import dominant_certificate, least_seconds
 from sdpjordan.faces.rows import may_have_semidefinite_rows, semidefinite_rows
+from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.planning import policy
-from sdpjordan.planning.averaging import averaged_certificates, has_symmetric_constraints
-from sdpjordan.planning.plans import price
-from sdpjordan.planning.request import Request
+from sdpjordan.presolvers.averaging import averaged_certificates, has_symmetric_constraints
+from sdpjordan.presolvers.sides import elimination_seconds
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import convert
 from sdpjordan.steps.decision import is_decided
 from sdpjordan.steps.dualization import dualize, is_dual
-from sdpjordan.steps.equilibration import equilibrate
+from sdpjordan.steps.equilibration import equilibrate, is_badly_scaled
 from sdpjordan.steps.face import restrict_to_face
 from sdpjordan.steps.pruning import drop_dependent
 from sdpjordan.steps.substitution import eliminate
 from sdpjordan.subspaces.finder import ContradictionError
 
+# The exact search is for problems with this many entries when dense, whose auxiliary program takes
+# at most these seconds. SDPLIB's qap7, with 358 rows and 1,275 variables, is about the largest.
+_EXACT_ENTRIES, _EXACT_SECONDS = 1e6, 5.0
 
-def may_lie_on_face(request: Request, chain: Chain) -> bool:
-    """Whether the pass over single rows is wanted, and could find something."""
-    return request.facial is not False and may_have_semidefinite_rows(chain.problem)
+
+def is_small(problem: Problem) -> bool:
+    return math.prod(problem.A.shape) <= _EXACT_ENTRIES
 
 
 class FacialReducer:
@@ -51,34 +54,35 @@ class FacialReducer:
         self.rng, self.budget, self.always = rng, budget, Budget(deadline=budget.deadline)
         self.exact, self.is_unsettled, self._has_seen = exact, False, False
 
-    def reduce(self, chain: Chain, both_sides: bool) -> Chain:
+    def reduce(self, chain: Chain, sides: Sequence[bool] = (False, True)) -> Chain:
         """The chain on the smallest faces that are found, or the same chain if none is.
 
-        The caller's own side comes first, since where there is a duality gap it has the value.
+        `sides` are false for the caller's own, and true for its dual. The caller's comes first,
+        since where there is a duality gap it has the value.
         """
-        while not is_decided(chain):
-            chain = self._on_side(chain, dual=False)
-            if not both_sides or chain is (chain := self._on_side(chain, dual=True)):
-                break
-        return chain
+        while True:
+            for dual in sides:
+                before, chain = chain, self._on_side(chain, dual)
+            if len(sides) < 2 or chain is before:
+                return chain
 
     def _on_side(self, chain: Chain, dual: bool) -> Chain:
         if is_decided(chain):
             return chain
         side, found = chain if is_dual(chain) == dual else dualize(chain), chain
         has_time = self.exact or self.budget.affords(least_seconds(side.problem.A.nnz))
-        may_average = self._averaging.affords(policy.presolve_seconds(side.problem))
+        may_average = self._averaging.affords(elimination_seconds(side))
         self._is_symmetric = may_average and has_symmetric_constraints(side.problem)
         if not (has_time or self._is_symmetric or may_have_semidefinite_rows(side.problem)):
             return chain
         units = units_of(side.problem)
-        side = equilibrate(side, units) if policy.is_badly_scaled(side.problem, units) else side
+        side = equilibrate(side, units) if is_badly_scaled(side.problem, units) else side
         with suppress(AbandonedError, TooLargeError):
             side = eliminate(side, self.rng, self.always, may_fill=False)
             while not is_decided(side) and (smaller := self._step(side)):
                 found = side = eliminate(smaller, self.rng, self.always, may_fill=False)
             if found is side and found is not chain and not is_decided(side):
-                return drop_dependent(side, self.rng, Budget(policy.ELIMINATION_SECONDS))
+                return drop_dependent(side, self.rng, Budget(100 * elimination_seconds(side)))
         return side if is_decided(side) else found
 
     def _step(self, chain: Chain) -> Chain | None:
@@ -100,18 +104,16 @@ class FacialReducer:
         with suppress(AbandonedError, TooLargeError):
             yield dominant_certificate(problem, self.budget, pairs=False)
             yield dominant_certificate(problem, self.budget, pairs=True)
-        if self.exact and math.prod(problem.A.shape) <= policy.EXACT_ENTRIES:
+        if self.exact and is_small(problem):
             with suppress(AbandonedError, TooLargeError):
                 if (rough := rough_certificate(problem, self._solve)) is not None:
                     self._has_seen = True
                     yield from exact_certificates(problem, rough, self.rng, self.budget)
 
     def _solve(self, problem: Problem) -> Solution:
-        plan = price(Chain(problem), discovery.resolve("clarabel"))[0]
-        if not plan.fits or plan.cost.seconds > policy.EXACT_SECONDS:
+        (backend,) = discovery.resolve("clarabel")
+        if (seconds := estimate(backend, shape_of(problem)).seconds) > _EXACT_SECONDS:
             return Solution(Status.FAILED)
-        self.budget.charge(plan.cost.seconds)
-        conversion = convert(problem, plan.backend.cones)
-        return conversion.lift(
-            plan.backend.solve(conversion.problem, Options(policy.EXACT_TOLERANCE))
-        )
+        self.budget.charge(seconds)
+        conversion = convert(problem, backend.cones)
+        return conversion.lift(backend.solve(conversion.problem, Options(tolerances.AUXILIARY)))

@@ -1,0 +1,235 @@
+"""The tail of the queue: what is tried after an answer that fails, or passes and is suspect."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from enum import Enum, auto
+
+import numpy as np
+
+from sdpjordan.checking.degeneracy import degenerate_sides, is_boundary_ray, rests_on_errors
+from sdpjordan.checking.judge import Flaw
+from sdpjordan.checking.original import Original
+from sdpjordan.checking.units import joint_units
+from sdpjordan.model import tolerances
+from sdpjordan.model.budget import Budget
+from sdpjordan.model.problem import derive, same_data
+from sdpjordan.model.solution import Status
+from sdpjordan.planning import policy
+from sdpjordan.planning.pipeline import Presolve
+from sdpjordan.planning.plans import Attempt, Crash, Plan, ranked
+from sdpjordan.presolvers.facial_reduction import FacialReducer
+from sdpjordan.presolvers.sides import as_given
+from sdpjordan.steps.balancing import balance
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.dualization import is_dual
+from sdpjordan.steps.equilibration import equilibrate
+from sdpjordan.steps.negation import minimizing
+from sdpjordan.steps.outliers import Outliers, set_aside
+
+
+class Failure(Enum):
+    STOPPED = auto()
+    OUTLIER = auto()
+    LIFT = auto()
+    NEAR_MISS = auto()
+    UNCERTAIN = auto()
+    RAY = auto()
+    OTHER = auto()
+    SUSPECT = auto()
+
+
+class Remedy(Enum):
+    """Each value completes the sentence "The next attempt …"."""
+
+    PUT_BACK = "put back the large bounds or costs that were set aside"
+    SET_ASIDE = "set aside bounds or costs far above the other data"
+    RAY = "searched for the proof of infeasibility alone"
+    FACES = "searched harder for a face that holds every feasible point"
+    VERIFY = "verified the value on a face, since it might rest on rounding errors"
+    ACCURACY = "asked for more accuracy"
+    UNITS = "changed the units"
+    UNREDUCED = "left the problem unreduced"
+    SOLVER = "used another solver"
+    FORM = "used another form of the problem"
+    RESUME = "gave the first solver all the time that it needs"
+
+
+_FAR = Remedy.FACES, Remedy.UNITS, Remedy.SOLVER, Remedy.UNREDUCED, Remedy.FORM
+
+#: What each kind of failure moves to the front of the queue.
+REMEDIES = {
+    Failure.STOPPED: (Remedy.SOLVER, Remedy.RESUME),
+    Failure.OUTLIER: (Remedy.PUT_BACK, Remedy.RAY),
+    Failure.LIFT: (Remedy.UNREDUCED, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
+    Failure.NEAR_MISS: (Remedy.ACCURACY, Remedy.SET_ASIDE, *_FAR),
+    # Among enough answers to an ill-posed problem, some wrong one would look certain.
+    Failure.UNCERTAIN: (Remedy.FACES, Remedy.ACCURACY),
+    Failure.RAY: (Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
+    Failure.OTHER: (Remedy.SET_ASIDE, *_FAR),
+    Failure.SUSPECT: (Remedy.VERIFY,),
+}
+
+
+def failure_of(attempt: Attempt) -> Failure:
+    verdict = attempt.verdict
+    if verdict.passed:
+        return Failure.SUSPECT
+    if isinstance(attempt.raw, Crash) or attempt.raw.status is Status.LIMIT_REACHED:
+        return Failure.STOPPED
+    if attempt.violated:
+        return Failure.OUTLIER
+    if verdict.flaw is Flaw.UNCERTAIN:
+        return Failure.UNCERTAIN
+    if attempt.lost_in_lifting:
+        return Failure.LIFT
+    if verdict.flaw in (Flaw.RAY, Flaw.INEXACT_RAY):
+        return Failure.RAY
+    if verdict.miss >= tolerances.NEAR_MISS:
+        return Failure.OTHER
+    return Failure.UNCERTAIN if verdict.doubt > tolerances.UNCERTAIN else Failure.NEAR_MISS
+
+
+class Fallbacks:
+    """Plans after those in `attempts`, within a budget that follows the last one's estimate."""
+
+    def __init__(
+        self,
+        original: Original,
+        whole: Chain,
+        start: Chain,
+        presolve: Callable[[Chain], Presolve],
+        attempts: Sequence[Attempt],
+    ) -> None:
+        self._original, self._whole, self._start = original, whole, start
+        self._presolve, self._attempts, self._first = presolve, attempts, len(attempts) - 1
+        self._aside, self._least = Outliers.BOTH, tolerances.OUTLYING
+        seconds = attempts[-1].plan.cost.seconds
+        self._budget = Budget(policy.GROWTH * seconds + policy.FALLBACK_SECONDS)
+        self.is_ill_posed = False
+
+    def __iter__(self) -> Iterator[Plan]:
+        queue, used = deque[tuple[Remedy, Attempt]](), Counter[Remedy]()
+        while not used[Remedy.VERIFY]:
+            if self._attempts[-1].verdict.flaw is Flaw.UNATTAINED:
+                return
+            failure = failure_of(last := self._attempts[-1])
+            if failure is Failure.SUSPECT:
+                queue.clear()
+            elif used.total() >= policy.MOST_FALLBACKS:
+                return
+            remedies = sorted(REMEDIES[failure], key=lambda remedy: used[remedy] > 1)
+            queue.extendleft((remedy, last) for remedy in reversed(remedies))
+            # A failure of our own making is made good however long that takes.
+            is_ours = failure in (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT, Failure.SUSPECT)
+            plan = None
+            while queue and not plan:
+                remedy, failed = queue.popleft()
+                is_free = remedy is Remedy.RESUME or (is_ours and remedy is REMEDIES[failure][0])
+                plans = self._plans(remedy, failed)
+                plan = next((plan for plan in plans if self._admits(plan, is_free)), None)
+            if not plan:
+                return
+            used[remedy] += 1
+            self._budget.spent += plan.cost.seconds * (not is_free)
+            self._budget.allowed += plan.cost.seconds * is_free
+            limit = math.inf if is_free else policy.OVERRUN * self._budget.allowed
+            yield replace(plan, seconds=limit, reason=f"The next attempt {remedy.value}.")
+
+    def _admits(self, plan: Plan, is_free: bool) -> bool:
+        """Whether it is affordable, and no attempt has run the same to its end."""
+        settings = plan.backend.name, plan.tolerance, plan.normalized
+        return (plan.fits and (is_free or self._budget.affords(plan.cost.seconds))) and not any(
+            (old.backend.name, old.tolerance, old.normalized) == settings
+            and same_data(old.chain.problem, plan.chain.problem)
+            for old in (attempt.plan for attempt in self._attempts if not attempt.was_cut)
+        )
+
+    def _plans(self, remedy: Remedy, failed: Attempt) -> Iterator[Plan]:
+        """The plans that apply a remedy to an attempt, the best first."""
+        plan, presolve = replace(failed.plan, iterations=None), self._presolve(self._start)
+        match remedy:
+            case Remedy.PUT_BACK if failed.violated & self._aside:
+                self._aside &= ~failed.violated
+                yield from self._afresh()
+            case Remedy.SET_ASIDE if self._least:
+                self._least = 0.0
+                yield from self._afresh()
+            case Remedy.RAY if failed.verdict.objective is None:
+                # A ray of x does not depend on b, nor one of y on c, and those data only distract.
+                chain = as_given(self._whole)
+                name = "b" if (failed.verdict.solution.y is None) != is_dual(chain) else "c"
+                zero = {name: np.zeros_like(getattr(chain.problem, name))}
+                yield presolve.priced(replace(chain, problem=derive(chain.problem, **zero)))[0]
+            case Remedy.FACES if presolve.settings.facial is not False:
+                yield from self._on_faces(plan.chain, presolve)
+            case Remedy.VERIFY:
+                yield from self._verifying(failed, presolve)
+            case Remedy.ACCURACY if failed.solver:
+                yield replace(plan, tolerance=policy.ACCURACY, start=None, normalized=True)
+            case Remedy.UNITS if failed.solver:
+                chain = balance(plan.chain, failed.reduced) if failed.reduced else plan.chain
+                chain = equilibrate(chain, joint_units(chain.problem))
+                yield replace(plan, chain=chain, start=None, normalized=True)
+            case Remedy.UNREDUCED if plan.chain.changes_problem:
+                self._whole = minimizing(Chain(self._original.problem))
+                self._start = set_aside(self._whole, self._aside, self._least)
+                yield self._presolve(self._start).plans[0]
+            case Remedy.SOLVER:
+                used = {attempt.solver for attempt in self._attempts[self._first :]}
+                others = ranked([*presolve.priced(plan.chain), *presolve.plans])
+                yield from (
+                    other
+                    for other in others
+                    if other.backend.name not in used and other.rank[1] <= plan.rank[1]
+                )
+            case Remedy.FORM:
+                sides = self._start, *presolve.sides(self._start)
+                others = ranked(
+                    [*presolve.plans, *(p for side in sides for p in presolve.priced(side))]
+                )
+                yield from (other for other in others if other.rank[1] <= plan.rank[1])
+            case Remedy.RESUME if failed.was_cut:
+                yield plan
+
+    def _afresh(self) -> list[Plan]:
+        start = set_aside(self._whole, self._aside, self._least)
+        if len(start.problem.c) == len(self._start.problem.c):
+            return []
+        self._start = start
+        return self._presolve(start).run()[:1]
+
+    def _on_faces(self, chain: Chain, presolve: Presolve) -> Iterator[Plan]:
+        """After the strongest searches: on the caller's side, and then on both."""
+        for sides in ((False,), (False, True)):
+            reducer = FacialReducer(
+                True, presolve.rng, self._share(presolve), policy.FALLBACK_SECONDS
+            )
+            smaller = reducer.reduce(chain, sides)
+            self.is_ill_posed |= reducer.is_unsettled
+            if smaller is not chain:
+                yield presolve.priced(presolve.sides(smaller)[0])[0]
+
+    def _verifying(self, passed: Attempt, presolve: Presolve) -> Iterator[Plan]:
+        """Errors that pass the check can be worth any value, where a side has no interior point."""
+        verdict, problem = passed.verdict, self._original.problem
+        if verdict.on_face:
+            return
+        if is_boundary_ray(problem, verdict) or verdict.doubt > tolerances.SUSPECT:
+            yield from self._on_faces(passed.plan.chain, presolve)
+        for dual in degenerate_sides(problem, verdict):
+            chain = FacialReducer(False, presolve.rng, self._share(presolve)).reduce(
+                self._start, (dual,)
+            )
+            if chain is not self._start and rests_on_errors(
+                problem, verdict, chain.exposing(), dual
+            ):
+                yield presolve.priced(chain)[0]
+
+    def _share(self, presolve: Presolve) -> Budget:
+        left = self._budget.allowed - self._budget.spent
+        return Budget(
+            left * (policy.VERIFYING_SHARE if self._attempts[-1].verdict.passed else 1),
+            presolve.deadline,
+        )

@@ -1,0 +1,127 @@
+"""The list of presolvers, and the loop that runs them. It knows none of them by name."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache, partial
+
+import numpy as np
+
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.checking.original import Original
+from sdpjordan.model import memory
+from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.errors import TooLargeError
+from sdpjordan.model.problem import layout_of
+from sdpjordan.planning import policy
+from sdpjordan.planning.plans import Plan, price, ranked
+from sdpjordan.planning.trace import PresolveEvent, Trace
+from sdpjordan.presolvers.faces import Faces, FacesAsWritten
+from sdpjordan.presolvers.named import NamedSubspace
+from sdpjordan.presolvers.presolver import Presolver, allowance
+from sdpjordan.presolvers.settings import Settings
+from sdpjordan.presolvers.sides import NaturalSide, OtherSide, as_given, both_sides
+from sdpjordan.presolvers.symmetry import Symmetry
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.decision import is_decided
+from sdpjordan.steps.denoising import denoise
+from sdpjordan.steps.negation import minimizing
+
+PIPELINE: tuple[Presolver, ...] = (
+    FacesAsWritten(),
+    NaturalSide(),
+    NamedSubspace(),
+    Symmetry(),
+    Faces(),
+    OtherSide(),
+)
+
+# What a solve that fits no back end is taken to cost.
+_DAY = 86_400.0
+# What pricing, lifting and checking hold at once, whatever is done in between.
+_VECTORS, _MATRICES = 12, 3
+
+
+def read(original: Original) -> Chain:
+    """The minimisation, without noise, that every presolve starts from."""
+    layout = layout_of(original.given)
+    size = _VECTORS * layout.dimension + _MATRICES * layout.matrix_entries
+    memory.require(8 * size, f"A problem of {layout.dimension:,} variables")
+    return denoise(minimizing(Chain(original.problem)), original.noise)
+
+
+class Presolve:
+    """The candidates for one problem: itself as it was given, and what presolvers make of it."""
+
+    def __init__(
+        self,
+        start: Chain,
+        settings: Settings,
+        backends: Sequence[Backend],
+        trace: Trace,
+        deadline: float = math.inf,
+    ) -> None:
+        self.start = self.base = start
+        self.settings, self.backends, self.trace = settings, backends, trace
+        self.rng, self.notes = np.random.default_rng(settings.seed), list[str]()
+        self.sides = cache(partial(both_sides, rng=self.rng))
+        self.priced = cache(partial(price, backends=backends))
+        self.deadline = deadline
+        self._candidates, self._ceiling = [as_given(start)], math.inf
+        self._tried: dict[tuple[Presolver, Chain], float] = {}
+
+    @property
+    def plans(self) -> list[Plan]:
+        return ranked([plan for chain in self._candidates for plan in self.priced(chain)])
+
+    @property
+    def best(self) -> Chain:
+        return self.plans[0].chain if len(self._candidates) > 1 else self._candidates[0]
+
+    @property
+    def seconds(self) -> float:
+        plan = self.plans[0]
+        return min(plan.cost.seconds if plan.fits else _DAY, self._ceiling)
+
+    def run(self, ceiling: float = math.inf) -> list[Plan]:
+        """Go through the pipeline until the problem stays as it is, and rank the plans.
+
+        No estimate above `ceiling` counts as something to save. A presolver sees a problem again
+        only if there is much more to save than the last time.
+        """
+        self._ceiling, base = ceiling, None
+        while base is not (base := self.base):
+            for presolver in PIPELINE:
+                if (asked := presolver.asked(self.settings)) is False or is_decided(
+                    self._candidates[-1]
+                ):
+                    continue
+                seconds = math.inf if asked else self.seconds
+                is_new = seconds > 2 * self._tried.get((presolver, self.base), -1.0)
+                if (
+                    is_new
+                    and presolver.applies(self)
+                    and presolver.cost(self) <= policy.START_SHARE * seconds
+                ):
+                    self._tried[presolver, self.base] = seconds
+                    self._run(presolver, asked)
+                    self._tried[presolver, self.base] = seconds
+        return self.plans
+
+    def _run(self, presolver: Presolver, asked: bool | None) -> None:
+        budget = Budget(math.inf if asked else allowance(self), self.deadline)
+        started, self.notes, found = time.perf_counter(), [], list[Chain]()
+        earlier = [] if asked or presolver.binds else self._candidates
+        with suppress(AbandonedError, TooLargeError):
+            for chain in presolver.run(self, budget):
+                found.append(chain)
+                self._candidates = earlier + found
+        outcome = "nothing"
+        if found:
+            outcome = layout_of(found[-1].problem).describe()
+            self.base = self.best if presolver.advances and self.best in found else self.base
+        seconds = time.perf_counter() - started
+        self.trace.record(
+            PresolveEvent(presolver.name, budget.spent, seconds, outcome, tuple(self.notes))
+        )

@@ -1,0 +1,54 @@
+"""Restricting the problem to a face. One that is found is always used, for the sake of accuracy."""
+
+import math
+from collections.abc import Iterator
+
+from sdpjordan.faces.dominance import least_seconds
+from sdpjordan.faces.rows import may_have_semidefinite_rows
+from sdpjordan.model.budget import Budget
+from sdpjordan.presolvers.averaging import has_central_point
+from sdpjordan.presolvers.facial_reduction import FacialReducer, is_small
+from sdpjordan.presolvers.presolver import Context, Presolver, allowance
+from sdpjordan.presolvers.settings import Settings
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.dualization import is_dual
+
+# The linear programs get this share of the solve. They seldom find more than single rows do.
+_PROGRAM_SHARE = 0.02
+
+
+class Faces(Presolver):
+    name, binds = "faces", True
+
+    def asked(self, settings: Settings) -> bool | None:
+        return settings.facial
+
+    def cost(self, context: Context) -> float:
+        problem = context.base.problem
+        return 0.0 if may_have_semidefinite_rows(problem) else least_seconds(problem.A.nnz)
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        base, rng = context.base, context.rng
+        if context.settings.facial:
+            smaller = FacialReducer(True, rng, budget, math.inf).reduce(base)
+        elif any(not is_dual(s) and has_central_point(s.problem) for s in context.sides(base)):
+            return
+        else:
+            budget.allowed = _PROGRAM_SHARE * context.seconds
+            averaging = allowance(context, 0.5) * (not base.changes_problem)
+            smaller = FacialReducer(False, rng, budget, averaging).reduce(base, sides=(False,))
+        yield from [smaller] * (smaller is not base)
+
+
+class FacesAsWritten(Faces):
+    """A change of basis can hide a face that the data as they were written show exactly."""
+
+    def asked(self, settings: Settings) -> bool:
+        return bool(settings.facial)
+
+    def applies(self, context: Context) -> bool:
+        return context.base.is_as_written and is_small(context.base.problem)
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        smaller = FacialReducer(False, context.rng, budget).reduce(context.base)
+        yield from [smaller] * (smaller is not context.base)

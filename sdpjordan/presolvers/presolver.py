@@ -1,0 +1,70 @@
+"""What a presolver answers, what it may know, and how much work it may do."""
+
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.model.budget import Budget
+from sdpjordan.presolvers.settings import Settings
+from sdpjordan.steps.chain import Chain
+
+# A search that may find nothing gets this share of the solve that it could save.
+BLIND_SHARE = 0.1
+# One that has seen structure gets up to this share more.
+STRUCTURE_SHARE = 2.0
+
+
+class Context(Protocol):
+    """The presolve so far. `base` is the problem to work on, and `notes` go to the caller."""
+
+    settings: Settings
+    backends: Sequence[Backend]
+    rng: np.random.Generator
+    base: Chain
+    notes: list[str]
+
+    @property
+    def best(self) -> Chain:
+        """The candidate with the lowest estimate."""
+
+    @property
+    def seconds(self) -> float:
+        """The estimate for the next run of a solver, which is the most that could be saved."""
+
+    def sides(self, chain: Chain) -> tuple[Chain, ...]:
+        """`both_sides` of a chain, computed once."""
+
+
+class Presolver:
+    """One entry of the pipeline. Each problem that it yields is priced before it goes on."""
+
+    name: ClassVar[str]
+    #: Whether later presolvers work on what it yields, if that is the best so far.
+    advances: ClassVar[bool] = True
+    #: Whether what it yields rules out the earlier candidates, even if it was not asked for.
+    binds: ClassVar[bool] = False
+
+    def asked(self, settings: Settings) -> bool | None:
+        """True if the caller wants it whatever it costs, and False if not at all."""
+        return None
+
+    def applies(self, context: Context) -> bool:
+        return True
+
+    def cost(self, context: Context) -> float:
+        """The least work that it takes, in modelled seconds."""
+        raise NotImplementedError
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        """Longer chains. It may give up with `AbandonedError` or `TooLargeError`."""
+        raise NotImplementedError
+
+
+def allowance(context: Context, left: float = 1.0) -> float:
+    """The work that is in proportion, on the way to a problem of the share `left` of this one.
+
+    A solve takes about the cube of the size, but a slight reduction seldom saves what it promises.
+    """
+    return (BLIND_SHARE + STRUCTURE_SHARE * max(1 - left, 0.0) ** 3) * context.seconds

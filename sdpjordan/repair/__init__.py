@@ -1,0 +1,1 @@
+"""Moving an answer that only just fails the check to one nearby, for the judge to try."""
