@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdpjordan.algebra.ideals import Ideal, ideals_of
+from sdpjordan.algebra.ideals import Ideal, ideals_of, rank_and_kind
 from sdpjordan.backends.protocol import Options
 from sdpjordan.checking.judge import Errors, Flaw, Verdict
 from sdpjordan.checking.original import Original
@@ -22,8 +22,9 @@ from sdpjordan.planning.precedent import Precedent, Run
 from sdpjordan.planning.trace import Event
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.running.attempts import Runner
-from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.chain import Chain, Step
 from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.structure import describe_stages, ideals_after
 
 _ON_FACE = (
     "The problem has no strictly feasible point, and s is dual feasible only on the face that "
@@ -75,10 +76,8 @@ class Reduction:
 
     @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
-        """The simple ideals of the subspace, by falling rank."""
-        if self._restriction:
-            return ideals_of(self._restriction.subspace.maps[-1].layout)
-        return ideals_of(layout_of(self._original.given))
+        """The simple ideals of the subspace, by falling rank, each with its multiplicity."""
+        return ideals_after(layout_of(self._original.given), self._steps_to_subspace)
 
     def embed(self, z: ArrayLike) -> Floats:
         """Psi: a point of the reduced cones as one of the original cones, with free entries 0."""
@@ -92,11 +91,9 @@ class Reduction:
         conic = as_vector(x, "x", len(self._original.given.c))[
             layout_of(self._original.given).conic
         ]
-        steps = self._chain.steps
-        steps = steps[: steps.index(self._restriction) + 1] if self._restriction else ()
-        for step in steps:
+        for step in self._steps_to_subspace:
             conic = step.project(conic)
-        for step in reversed(steps):
+        for step in reversed(self._steps_to_subspace):
             conic = step.embed(conic)
         return self._with_free_entries(conic)
 
@@ -113,25 +110,34 @@ class Reduction:
     def _restriction(self) -> Restriction | None:
         return next((s for s in self._chain.steps[::-1] if isinstance(s, Restriction)), None)
 
+    @property
+    def _steps_to_subspace(self) -> tuple[Step, ...]:
+        steps = self._chain.steps
+        return steps[: steps.index(self._restriction) + 1] if self._restriction else ()
+
+    def _stages(self) -> dict[str, str]:
+        return describe_stages(layout_of(self._original.given), self._chain.steps)
+
     def _with_free_entries(self, conic: Floats) -> Floats:
         x = np.zeros(len(self._original.given.c))
         x[layout_of(self._original.given).conic] = conic
         return x
 
     def _facts(self) -> dict[str, str]:
-        full = len(layout_of(self._original.given).conic)
+        layout = layout_of(self._original.given)
+        ideals = ideals_of(self._restriction.new_cones() if self._restriction else layout)
         return {
             "subspace": self.subspace,
-            "dimension": f"{full:,} → {self.dimension:,}",
+            "dimension": f"{len(layout.conic):,} → {self.dimension:,}",
             "equations": f"{len(self._original.given.b):,} → {len(self.problem.b):,}",
-            "ranks": describe_ranks(self.ideals),
+            "ranks": describe_ranks(ideals),
         }
 
     def __repr__(self) -> str:
         return f"<Reduction: {'; '.join(f'{key} {value}' for key, value in self._facts().items())}>"
 
     def _repr_html_(self) -> str:
-        return html_table("Reduction", self._facts())
+        return html_table("Reduction", self._facts() | self._stages())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,7 +187,8 @@ class Result:
         return f"<Result: {', '.join(f'{key} {value}' for key, value in self._facts().items())}>"
 
     def _repr_html_(self) -> str:
-        return html_table("Result", self._facts() | {"notes": " ".join(self.notes)})
+        facts = self._facts() | self.reduction._stages()
+        return html_table("Result", facts | {"notes": " ".join(self.notes)})
 
 
 def precedent_of(earlier: Result | Reduction) -> Precedent:
@@ -225,10 +232,8 @@ def result_of(
 
 def describe_ranks(ideals: tuple[Ideal, ...], most: int = 10) -> str:
     """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
-    words = []
-    for ideal, count in Counter(ideals).items():
-        kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
-        words.append(f"{ideal.rank}{kind}" + f" (×{count:,})" * (count > 1))
+    counts = Counter(ideals).items()
+    words = [rank_and_kind(ideal) + f" (×{count:,})" * (count > 1) for ideal, count in counts]
     if len(words) > most:
         words[most - 2 : -1] = ["…"]
     return ", ".join(words) or "none"

@@ -76,7 +76,7 @@ def test_attributes():
             result.reduction,
             "dimension embed form ideals lift notes original problem project subspace",
         ),
-        (result.reduction.ideals[0], "dimension kind rank"),
+        (result.reduction.ideals[0], "dimension kind multiplicity rank"),
         (
             sj.Options(),
             "gap_tolerance max_iterations monitor solver_options start time_limit "

@@ -1,27 +1,49 @@
 """The simple Jordan algebras, and which of them make up a product of cones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
+from sdpjordan.model.arrays import Floats
 from sdpjordan.model.cones import MATRIX_CONES, Cone, MatrixCone, Nonnegative, SecondOrder
 from sdpjordan.model.layout import Layout
 
 Kind = Literal["real", "complex", "quaternion", "spin"]
 _KINDS: dict[int, Kind] = {1: "real", 2: "complex", 4: "quaternion"}
+# The dimensions of the simple modules of the Clifford algebras with 0 to 7 generators, over the
+# reals, the complex numbers and the quaternions. A second-order cone holds a spin factor as it is.
+_LEAST_RANKS = (
+    (1, 2, 4, 4, 8, 8, 8, 8),
+    (1, 1, 2, 2, 4, 4, 8, 8),
+    (1, 1, 1, 1, 2, 4, 8, 8),
+    (1, 1, 1, 1, 1, 1, 1, 1),
+)
 
 
 @dataclass(frozen=True)
 class Ideal:
-    """A simple ideal: the Hermitian matrices of order `rank` over a field, or a spin factor."""
+    """A simple ideal: the Hermitian matrices of order `rank` over a field, or a spin factor.
+
+    `multiplicity` says how often its simplest representation occurs in the original blocks.
+    Isomorphic ideals are equal, whatever their multiplicities.
+    """
 
     kind: Kind
     rank: int
     dimension: int
+    multiplicity: int = field(default=1, compare=False, kw_only=True)
 
 
 def simple_ideal(rank: int, degree: int) -> Ideal:
     """The algebra of a given rank whose off-diagonal entries have `degree` real parts."""
     return Ideal(_KINDS.get(degree, "spin"), rank, rank + degree * rank * (rank - 1) // 2)
+
+
+def rank_and_kind(ideal: Ideal) -> str:
+    """As in `5`, `4 complex` or `2 spin(7)`."""
+    kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
+    return f"{ideal.rank}{kind}"
 
 
 def own_cone(rank: int, degree: int) -> Cone:
@@ -31,17 +53,52 @@ def own_cone(rank: int, degree: int) -> Cone:
     return MATRIX_CONES[degree](rank) if degree in MATRIX_CONES else SecondOrder(degree + 2)
 
 
-def ideals_of(layout: Layout) -> tuple[Ideal, ...]:
-    """The simple ideals of a whole product of cones, by falling rank and dimension."""
-    counts = {simple_ideal(1, 1): len(layout.scalars)}
+def traces_of(layout: Layout) -> Floats:
+    """A row for each kind of block, whose product with x is the trace of x in those blocks.
+
+    The kinds are real, complex and quaternion matrices, and then scalars and second-order cones.
+    """
+    traces = np.zeros((len(_LEAST_RANKS), layout.dimension))
+    traces[-1, layout.scalars] = 1.0
+    for blocks in layout.matrices:
+        traces[list(_KINDS).index(blocks.cone.degree), blocks.diagonal] = 1.0
+    for spins in layout.spins:
+        traces[-1, spins.diagonal] = spins.weights[0]
+    return traces
+
+
+def ideals_of(layout: Layout, traces: Floats | None = None) -> tuple[Ideal, ...]:
+    """The simple ideals of a whole product of cones, by falling rank and dimension.
+
+    `traces` are the `traces_of` the blocks that it is a subalgebra of, as functions on it. Without
+    them every multiplicity is 1.
+    """
+    batches = [(1, 1, layout.scalars, 1.0)]
     for blocks in layout.symmetric:
-        cone, copies = blocks.cone, len(blocks)
+        cone, unit = blocks.cone, blocks.weights[0]
         if isinstance(cone, MatrixCone):
-            ideal = simple_ideal(cone.size, cone.degree)
+            batches.append((cone.size, cone.degree, blocks.starts, unit))
         elif cone.size == 2:
-            ideal, copies = simple_ideal(1, 1), 2 * copies
+            batches.append((1, 1, np.repeat(blocks.starts, 2), unit))
         else:
-            ideal = simple_ideal(2, cone.size - 2)
-        counts[ideal] = counts.get(ideal, 0) + copies
-    order = sorted(counts, key=lambda ideal: (-ideal.rank, -ideal.dimension))
-    return tuple(copy for ideal in order for copy in [ideal] * counts[ideal])
+            batches.append((2, cone.size - 2, blocks.starts, unit))
+    ideals: list[Ideal] = []
+    for rank, degree, starts, unit in sorted(batches, key=lambda batch: batch[:2], reverse=True):
+        ideal = simple_ideal(rank, degree)
+        if traces is None:
+            ideals += [ideal] * len(starts)
+            continue
+        # On a simple ideal a trace is a multiple of its own: the rank of a primitive idempotent.
+        copies = np.rint(1 / _least_ranks(degree) @ traces[:, starts] / unit).astype(int).tolist()
+        distinct = {count: replace(ideal, multiplicity=count) for count in set(copies)}
+        ideals += map(distinct.__getitem__, copies)
+    return tuple(ideals)
+
+
+def _least_ranks(degree: int) -> Floats:
+    """The rank of a primitive idempotent in the simplest representation, by kind of block."""
+    periods, rest = divmod(degree - 1, 8)
+    ranks = np.array([row[rest] for row in _LEAST_RANKS], dtype=float)
+    # No matrix that fits in memory holds a spin factor of more periods.
+    ranks[:-1] *= 16.0 ** min(periods, 8)
+    return ranks

@@ -12,7 +12,7 @@ from sdpjordan.cli import pictures, terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
 from sdpjordan.cli.progress import working
-from sdpjordan.cli.summary import problem_fields, ranks
+from sdpjordan.cli.summary import problem_fields, ranks, structure_fields
 from sdpjordan.cli.text import in_seconds, print_json
 from sdpjordan.comparison.remainder import remaining_cones, remaining_dimension
 from sdpjordan.formats.files import read
@@ -20,6 +20,7 @@ from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.reduce import reduce
 from sdpjordan.result import Reduction
 from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.structure import describe_stages
 
 _SUBSPACES = ("none", "data", "coordinate", "partition", "01", "signed", "opt")
 # The search for faces solves linear programs with a few columns for each dimension.
@@ -50,6 +51,7 @@ class _Row(NamedTuple):
 
     fields: dict[str, Any]
     cells: list[Any]
+    way: dict[str, str]
 
 
 def run(
@@ -96,7 +98,10 @@ def run(
             notes.append(f"Left out at this size: {', '.join(skipped)}. --facial includes all.")
         cones = terminal.listing(layout_of(problem).describe())
         about = terminal.facts({"File": file, "Cones": cones})
-        terminal.show(about, _table(rows), terminal.lines(notes))
+        # Of the searches that leave least, the first with the default subspace.
+        best = min(sorted(left, key=lambda search: search.subspace != "opt"), key=left.__getitem__)
+        way = _way(best, rows[best]) if len(set(left.values())) > 1 else ""
+        terminal.show(about, _table(rows), way, terminal.lines(notes))
     return Exit.OK
 
 
@@ -137,7 +142,13 @@ def _row(search: _Search, reduction: Reduction, seconds: float) -> _Row:
         "-" if search == _Search("none") else in_seconds(seconds),
         ranks(reduction),
     ]
-    return _Row(fields | {"notes": list(reduction.notes)}, cells)
+    way = describe_stages(layout_of(reduction.original), reduction._chain.steps)
+    return _Row(fields | structure_fields(reduction) | {"notes": list(reduction.notes)}, cells, way)
+
+
+def _way(search: _Search, row: _Row) -> Table:
+    lines = {label.capitalize(): terminal.listing(line) for label, line in row.way.items()}
+    return terminal.facts({"Smallest": search.subspace + search.steps, **lines})
 
 
 def _table(rows: Mapping[_Search, _Row]) -> Table:

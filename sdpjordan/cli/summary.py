@@ -1,6 +1,7 @@
 """What a reduction found, in words and as JSON."""
 
 from collections import Counter
+from dataclasses import asdict
 from itertools import dropwhile
 from typing import Any
 
@@ -12,12 +13,14 @@ from sdpjordan.cli import terminal
 from sdpjordan.cli.text import counted
 from sdpjordan.comparison.remainder import conic_dimension, remaining_cones, remaining_dimension
 from sdpjordan.model.cones import Cone, Power
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.result import Reduction, describe_ranks
 from sdpjordan.steps.decision import is_decided
 from sdpjordan.steps.equilibration import Equilibration
 from sdpjordan.steps.face import Face
 from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.structure import ideals_after, stages
 
 _MOST_RANKS = 12
 
@@ -39,8 +42,26 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
         "variables": problem.A.shape[1],
         "equations": len(problem.b),
         "nonzeros": int(problem.A.nnz),
-        "cones": [_cone_fields(*entry) for entry in layout_of(problem).census().items()],
+        "cones": _cones_fields(layout_of(problem)),
     }
+
+
+def structure_fields(reduction: Reduction) -> dict[str, Any]:
+    """The way from the original blocks to the final ones, and the multiplicities of those."""
+    original, steps = layout_of(reduction.original), reduction._chain.steps
+    way = stages(original, steps)
+    ideals = ideals_after(original, steps[: way[-1].steps])
+    return {
+        "stages": [{"step": stage.title, "cones": _cones_fields(stage.cones)} for stage in way],
+        "multiplicities": [
+            asdict(ideal) | {"count": count}
+            for (ideal, _), count in Counter((each, each.multiplicity) for each in ideals).items()
+        ],
+    }
+
+
+def _cones_fields(layout: Layout) -> list[dict[str, Any]]:
+    return [_cone_fields(*entry) for entry in layout.census().items()]
 
 
 def _cone_fields(cone: Cone, count: int) -> dict[str, Any]:

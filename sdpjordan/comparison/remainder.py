@@ -1,20 +1,14 @@
-"""What a reduction leaves of the cones, by subspaces and faces together."""
+"""What a reduction leaves of the cones, by all of its steps together."""
 
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import layout_of
 from sdpjordan.result import Reduction
-from sdpjordan.steps.face import Face
-from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.structure import stages
 
 
 def remaining_cones(reduction: Reduction) -> Layout:
-    """The cones after the last subspace or face, before any is converted for a solver or a file."""
-    for step in reversed(reduction._chain.steps):
-        if isinstance(step, Face):
-            return step.psi.layout
-        if isinstance(step, Restriction):
-            return step.subspace.maps[-1].layout
-    return layout_of(reduction.original)
+    """The final blocks, before any is converted for a solver or a file."""
+    return stages(layout_of(reduction.original), reduction._chain.steps)[-1].cones
 
 
 def conic_dimension(layout: Layout) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple, Self
 
 from sdpjordan.model.arrays import Floats
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive
 from sdpjordan.model.solution import Solution, complete
 
@@ -44,6 +45,14 @@ class Step:
 
     def exposing(self) -> Solution | None:
         """The ray of the earlier problem, if any, that justifies the step."""
+        return None
+
+    def title(self) -> str:
+        """Its name on the way from the original blocks to the final ones, if it is shown there."""
+        return ""
+
+    def new_cones(self) -> Layout | None:
+        """The cones that it leaves, unless they are the same as before but for free variables."""
         return None
 
     def embed(self, z: Floats) -> Floats:

@@ -15,6 +15,7 @@ from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Sparse, keep_entries, largest, row_indices, row_norms
 from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive, layout_of
 from sdpjordan.model.solution import CERTIFICATES, Solution, Status
 from sdpjordan.steps.chain import Chain, Data, Step
@@ -65,6 +66,12 @@ class Face(Step):
 
     def exposing(self) -> Solution:
         return self._with(Solution(Status.PRIMAL_INFEASIBLE), self.y)
+
+    def title(self) -> str:
+        return "face"
+
+    def new_cones(self) -> Layout:
+        return self.psi.layout
 
     def embed(self, z: Floats) -> Floats:
         x = np.zeros(self.psi.dimension)

@@ -13,6 +13,7 @@ from sdpjordan.checking.cones import cone_violation
 from sdpjordan.checking.units import units_of
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse, assemble, cancel, largest
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive, layout_of, slacks_of
 from sdpjordan.model.solution import CERTIFICATES, Solution
 from sdpjordan.steps.chain import Chain, Step
@@ -56,6 +57,10 @@ class SettingAside(Step):
             y = y + affine * c[self.priced] @ self.shares
             s[self.penalized] = (affine * c - y @ A)[self.penalized]
         return replace(lifted, y=y)
+
+    def new_cones(self) -> Layout:
+        is_kept = np.isin(np.arange(self.rest.shape[1]), self.rest.columns)
+        return Layout(layout_of(self.problem).without(~is_kept))
 
     def embed(self, z: Floats) -> Floats:
         conic = layout_of(self.problem).conic

@@ -17,6 +17,7 @@ from sdpjordan.model.arrays import (
     row_indices,
 )
 from sdpjordan.model.budget import SWEEP, product_seconds
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive
 from sdpjordan.model.solution import CERTIFICATES, Solution
 from sdpjordan.steps.chain import Chain, Data, Step
@@ -72,6 +73,13 @@ class Restriction(Step):
         c = subspace.project(self.c) if self.projected else subspace.adjoint(self.c)
         sizes = np.abs(c) if self.projected else np.abs(c) / np.sqrt(subspace.multiplicities)
         return np.where(sizes > tolerances.CONVERGED * np.linalg.norm(self.c), c, 0.0)
+
+    def title(self) -> str:
+        return f"subspace {self.subspace.name}"
+
+    def new_cones(self) -> Layout:
+        """Its ideals, even in the projected form, which leaves them inside the old blocks."""
+        return self.subspace.maps[-1].layout
 
     def embed(self, z: Floats) -> Floats:
         return self.subspace.project(z) if self.projected else self.subspace.embed(z)

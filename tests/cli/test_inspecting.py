@@ -19,6 +19,23 @@ def test_every_subspace_has_a_row(pentagon):
     assert rows[-1]["ideals"] == [{"kind": "real", "rank": 1, "dimension": 1, "count": 3}]
 
 
+def test_the_way_to_the_smallest_blocks(pentagon):
+    """The pentagon's adjacency matrix has one simple eigenvalue and two double ones."""
+    row = run_json("inspect", pentagon)["subspaces"][-1]
+    assert row["stages"] == [
+        {"step": "original", "cones": [{"type": "PSD", "size": 5, "count": 1}]},
+        {"step": "subspace opt", "cones": [{"type": "Nonnegative", "size": 3, "count": 1}]},
+    ]
+    assert {entry["multiplicity"]: entry["count"] for entry in row["multiplicities"]} == {
+        1: 1,
+        2: 2,
+    }
+    lines = (
+        r"Blocks +PSD\(5\)\n1\. subspace opt +Nonnegative\(3\)\nMultiplicities +rank 1: 2 \(×2\), 1"
+    )
+    assert re.search(lines, run("inspect", pentagon).stdout)
+
+
 def test_the_table_tells_a_rank_from_its_copies():
     cones = [sj.PSD(3), *[sj.PSD(2)] * 4, sj.SecondOrder(5)]
     sj.write(random_problem(cones, 6, np.random.default_rng(0)), "blocks.cbf")

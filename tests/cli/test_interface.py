@@ -66,7 +66,8 @@ def test_keys_of_inspect(pentagon):
     assert set(found["original"]) == PROBLEM
     for row in found["subspaces"]:
         sizes = {"dimension", "equations", "nonzeros"}
-        assert set(row) == {"subspace", "used", *sizes, "seconds", "ideals", "notes"}
+        structure = {"ideals", "stages", "multiplicities"}
+        assert set(row) == {"subspace", "used", *sizes, *structure, "seconds", "notes"}
         assert set(row["ideals"][0]) == {"kind", "rank", "dimension", "count"}
     assert set(found["steps"][0]) == {*found["subspaces"][0], "facial", "rescale"}
 
