@@ -35,7 +35,7 @@ SIGNATURES = {
     sj.reduce: "(problem, subspace='opt', form='decomposed', cones=None, seed=0, *, "
     "facial=False, rescale=False, noise=1e-14, chordal=False, recentre=False)",
     sj.compare: "(files, solvers=None, *, time_limit=600.0, memory_limit=None, tolerance=1e-08, "
-    "seed=0, relax=False, journal=None, executor=None)",
+    "seed=0, relax=False, journal=None, executor=None, noise=1e-14, chordal=None, recentre=None)",
     sj.convert: "(problem, cones)",
     sj.read: "(path, *, relax=False)",
     sj.write: "(problem, path)",

@@ -14,6 +14,12 @@ from sdpjordan.model.errors import Error
 
 _SUBSPACES = "auto, opt, signed, 01, partition, coordinate, data or none."
 _FORMS = "auto, decomposed or projected."
+_STEPS = {
+    "facial": "Restrict to a face that holds every feasible point.",
+    "rescale": "Also search for symmetry in canonical units.",
+    "recentre": "Also search for symmetry in any basis.",
+    "chordal": "Split sparse matrices into their cliques.",
+}
 
 
 def _option(*names: str, **settings: Any) -> Callable[[Any], Any]:
@@ -32,18 +38,20 @@ _noise = _option(
 _solution = _option("-o", "--output", metavar="SOLUTION", help="Write x, y and s as JSON.")
 
 
-def _facial(default: bool | None, shown: str) -> Callable[[Any], Any]:
-    sentence = "Restrict to a face that holds every feasible point."
-    return click.option(
-        "--facial/--no-facial", default=default, help=f"{sentence}  [default: {shown}]"
-    )
+def _step(name: str, default: bool | None, shown: str) -> Callable[[Any], Any]:
+    sentence = f"{_STEPS[name]}  [default: {shown}]"
+    return click.option(f"--{name}/--no-{name}", default=default, help=sentence)
 
 
-def _rescale(default: bool | None, shown: str) -> Callable[[Any], Any]:
-    sentence = "Also search for symmetry in canonical units."
-    return click.option(
-        "--rescale/--no-rescale", default=default, help=f"{sentence}  [default: {shown}]"
-    )
+def _steps(default: bool | None, shown: str) -> Callable[[Any], Any]:
+    """A pair of flags for every step."""
+
+    def decorate(command: Any) -> Any:
+        for name in reversed(_STEPS):
+            command = _step(name, default, shown)(command)
+        return command
+
+    return decorate
 
 
 def _run(module: str, arguments: dict[str, Any]) -> None:
@@ -100,8 +108,7 @@ def main() -> None:
 @_option("--solver", default="auto", metavar="NAME", help="A name from `sdpjordan solvers`.")
 @_option("--subspace", default="auto", metavar="NAME", help=_SUBSPACES)
 @_option("--form", default="auto", metavar="NAME", help=_FORMS)
-@_facial(None, "where it pays, with --subspace auto")
-@_rescale(None, "where it pays, with --subspace auto")
+@_steps(None, "where it pays, with --subspace auto")
 @_noise
 @_option("--time-limit", type=float, metavar="SECONDS", help="For presolve and solver together.")
 @_tolerance
@@ -118,8 +125,10 @@ def solve(**arguments: Any) -> None:
 @main.command()
 @click.argument("file")
 @_option("--plot", metavar="PICTURE", help="Draw the classes and the blocks (.png, .pdf, .svg).")
-@_facial(None, "on small problems")
-@_rescale(True, "yes")
+@_step("facial", None, "on small problems")
+@_step("rescale", True, "yes")
+@_step("recentre", None, "on small problems")
+@_step("chordal", True, "yes")
 @_noise
 @_seed
 @_relax
@@ -137,8 +146,7 @@ def inspect(**arguments: Any) -> None:
 @_option("--map", "map_file", required=True, metavar="MAP", help="What `lift` needs afterwards.")
 @_option("--subspace", default="opt", metavar="NAME", help=_SUBSPACES)
 @_option("--form", default="decomposed", metavar="NAME", help=_FORMS)
-@_facial(False, "no")
-@_rescale(False, "no")
+@_steps(False, "no")
 @_noise
 @_seed
 @_relax
@@ -180,6 +188,9 @@ def lift(**arguments: Any) -> None:
 @_option("--plot", metavar="PICTURE", help="Draw the performance profile (.png, .pdf, .svg).")
 @_option("--journal", metavar="JOURNAL", help="Save each row here, and resume from those saved.")
 @_option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@_step("recentre", None, "where it pays")
+@_step("chordal", None, "where it pays")
+@_noise
 @_tolerance
 @_seed
 @_relax

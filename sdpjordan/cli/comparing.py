@@ -29,6 +29,9 @@ def run(
     plot: str | None,
     journal: str | None,
     scheduler: str | None,
+    recentre: bool | None,
+    chordal: bool | None,
+    noise: float,
     tolerance: float,
     seed: int,
     relax: bool,
@@ -57,6 +60,9 @@ def run(
             relax=relax,
             journal=journal or interim,
             executor=executor,
+            noise=noise,
+            chordal=chordal,
+            recentre=recentre,
         )
         _write(records, csv, plot)
     if interim:

@@ -62,7 +62,7 @@ def _cells(record: Record) -> list[str | Text]:
         answer = Text(f"{record['objective']:.8g}")
     reduced = "on" if record["reduced"] else "off"
     if record["reduced"] and record["subspace"] and is_answered(record):
-        otherwise = "facial" if speedup else "no gain"
+        otherwise = "smaller" if speedup else "no gain"
         reduced = otherwise if record["subspace"] == "none" else record["subspace"]
     return [
         printable(record["solver"]),

@@ -2,7 +2,8 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from rich.table import Table
@@ -16,6 +17,7 @@ from sdpjordan.cli.summary import problem_fields, ranks, structure_fields
 from sdpjordan.cli.text import in_seconds, print_json
 from sdpjordan.comparison.remainder import remaining_cones, remaining_dimension
 from sdpjordan.formats.files import read
+from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.reduce import reduce
 from sdpjordan.result import Reduction
@@ -23,8 +25,8 @@ from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.structure import describe_stages
 
 _SUBSPACES = ("none", "data", "coordinate", "partition", "01", "signed", "opt")
-# The search for faces solves linear programs with a few columns for each dimension.
-_MOST_FOR_FACES = 10_000
+# Faces take linear programs with a few columns for each dimension, and recentring Newton steps.
+_MOST_FOR_FACES = _MOST_FOR_RECENTRING = 10_000
 _RANKS = "Ranks (×copies)"
 _COLUMNS: dict[str, terminal.Side] = {
     "Subspace": "left",
@@ -39,11 +41,17 @@ _COLUMNS: dict[str, terminal.Side] = {
 class _Search(NamedTuple):
     subspace: str
     rescale: bool = False
+    recentre: bool = False
     facial: bool = False
+    chordal: bool = False
 
     @property
     def steps(self) -> str:
-        return " + rescale" * self.rescale + " + facial" * self.facial
+        return "".join(f" + {name}" for name in self._fields[1:] if getattr(self, name))
+
+    @property
+    def last_step(self) -> str:
+        return self.steps.rpartition(" ")[2]
 
 
 class _Row(NamedTuple):
@@ -54,12 +62,86 @@ class _Row(NamedTuple):
     way: dict[str, str]
 
 
+class _Survey:
+    """The searches so far. `drawn` keeps the reductions that the picture needs, if there is one."""
+
+    def __init__(self, problem: Problem, seed: int, noise: float, draws: bool) -> None:
+        self.rows, self.drawn = dict[_Search, _Row](), dict[str, Reduction]()
+        self.left_out, self.too_large = list[_Search](), list[_Search]()
+        self._restrict, self._draws = partial(_restrict, problem, seed=seed, noise=noise), draws
+
+    @property
+    def smallest(self) -> _Search:
+        """Of the searches that leave least, the first with the default subspace."""
+        return min(self.rows, key=lambda search: (self.left(search), search.subspace != "opt"))
+
+    def left(self, search: _Search) -> int:
+        return self.rows.get(search, self.rows[_Search("none")]).fields["dimension"]
+
+    def run(self, rescale: bool, recentre: bool | None, facial: bool | None, chordal: bool) -> None:
+        for subspace in _SUBSPACES:
+            self._add(_Search(subspace))
+        bases = [_Search("none"), _Search("opt")]
+        if rescale:
+            self._add(_Search("opt", rescale=True))
+        # A change of units is the simplest change of basis, so to forbid one forbids the other.
+        if recentre or (recentre is None and rescale):
+            self._add_if(recentre, _Search("opt"), _MOST_FOR_RECENTRING, recentre=True)
+        if self.smallest.steps:
+            bases.append(self.smallest)
+        for base in bases * (facial is not False):
+            self._add_if(facial, base, _MOST_FOR_FACES, facial=True)
+        if chordal:
+            base = self.smallest if self.has_found else _Search("none")
+            self._add(base._replace(chordal=True), only_a_gain=True)
+
+    @property
+    def has_found(self) -> bool:
+        return len(set(map(self.left, self.rows))) > 1
+
+    def notes(self) -> list[str]:
+        notes = [note for row in self.rows.values() for note in row.fields["notes"]]
+        if not self.has_found:
+            notes.append("No structure found: every search leaves the full dimension.")
+        if self.too_large:
+            notes.append(f"Too large for the memory: {_names(self.too_large)}.")
+        for step in ("recentre", "facial"):
+            if searches := [search for search in self.left_out if search.last_step == step]:
+                notes.append(f"Left out at this size: {_names(searches)}. --{step} includes all.")
+        return list(dict.fromkeys(notes))
+
+    def _add_if(self, asked: bool | None, base: _Search, most: int, **step: Any) -> None:
+        search = base._replace(**step)
+        if asked or self.left(base) <= most:
+            self._add(search, only_a_gain=search.last_step == "recentre" and not asked)
+        else:
+            self.left_out.append(search)
+
+    def _add(self, search: _Search, only_a_gain: bool = False) -> None:
+        start = time.perf_counter()
+        try:
+            reduction = self._restrict(search)
+        except TooLargeError:
+            self.too_large.append(search)
+            return
+        seconds = time.perf_counter() - start
+        if only_a_gain and remaining_dimension(reduction) >= self.left(self.smallest):
+            return
+        self.rows[search] = _row(search, reduction, seconds)
+        if self._draws and search in (_Search("none"), _Search("signed")):
+            self.drawn["combinatorial"] = reduction
+        if self._draws and search == self.smallest:
+            self.drawn["final"] = reduction
+
+
 def run(
     *,
     file: str,
     plot: str | None,
     facial: bool | None,
     rescale: bool,
+    recentre: bool | None,
+    chordal: bool,
     noise: float,
     seed: int,
     relax: bool,
@@ -70,51 +152,28 @@ def run(
         pictures.check_picture(plot)
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
-        rows, left, drawn = dict[_Search, _Row](), dict[_Search, int](), dict[str, Reduction]()
-        for search in _searches(left, facial, rescale):
-            start = time.perf_counter()
-            reduction = _restrict(problem, search, seed, noise)
-            rows[search] = _row(search, reduction, time.perf_counter() - start)
-            left[search] = remaining_dimension(reduction)
-            if plot and search == _Search("signed"):
-                drawn["combinatorial"] = reduction
-            if plot and search in (_Search("opt"), min(left, key=left.__getitem__)):
-                drawn["final"] = reduction
+        survey = _Survey(problem, seed, noise, draws=bool(plot))
+        survey.run(rescale, recentre, facial, chordal)
         if plot:
             from sdpjordan.cli.structure_plot import draw_structure
 
             announce(f"Drawing {plot}")
-            pictures.save(draw_structure(**drawn, file=file), plot)
+            pictures.save(draw_structure(**survey.drawn, file=file), plot)
+    rows = survey.rows
     if as_json:
         plain = [row.fields for search, row in rows.items() if not search.steps]
         steps = [search._asdict() | row.fields for search, row in rows.items() if search.steps]
         print_json({"original": problem_fields(problem), "subspaces": plain, "steps": steps})
     else:
-        notes = list(dict.fromkeys(note for row in rows.values() for note in row.fields["notes"]))
-        if len(set(left.values())) == 1:
-            notes.append("No structure found: every search leaves the full dimension.")
-        wanted = _searches(left, facial is not False, rescale)
-        if skipped := [search.subspace + search.steps for search in wanted if search not in rows]:
-            notes.append(f"Left out at this size: {', '.join(skipped)}. --facial includes all.")
         cones = terminal.listing(layout_of(problem).describe())
         about = terminal.facts({"File": file, "Cones": cones})
-        # Of the searches that leave least, the first with the default subspace.
-        best = min(sorted(left, key=lambda search: search.subspace != "opt"), key=left.__getitem__)
-        way = _way(best, rows[best]) if len(set(left.values())) > 1 else ""
-        terminal.show(about, _table(rows), way, terminal.lines(notes))
+        way = _way(survey.smallest, rows[survey.smallest]) if survey.has_found else ""
+        terminal.show(about, _table(rows), way, terminal.lines(survey.notes()))
     return Exit.OK
 
 
-def _searches(left: Mapping[_Search, int], facial: bool | None, rescale: bool) -> Iterator[_Search]:
-    """The caller enters in `left` the dimension that each search leaves, before taking the next."""
-    yield from map(_Search, _SUBSPACES)
-    bases = [_Search("none"), _Search("opt")]
-    if rescale:
-        yield (scaled := _Search("opt", rescale=True))
-        bases += [scaled] * (left[scaled] < left[_Search("opt")])
-    for base in bases:
-        if facial or (facial is None and left[base] <= _MOST_FOR_FACES):
-            yield base._replace(facial=True)
+def _names(searches: Iterable[_Search]) -> str:
+    return ", ".join(search.subspace + search.steps for search in searches)
 
 
 def _restrict(problem: Problem, search: _Search, seed: int, noise: float) -> Reduction:

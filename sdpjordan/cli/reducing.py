@@ -22,6 +22,8 @@ def run(
     form: str,
     facial: bool,
     rescale: bool,
+    recentre: bool,
+    chordal: bool,
     noise: float,
     seed: int,
     relax: bool,
@@ -32,9 +34,8 @@ def run(
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
         require_writable(problem, output)
-        reduction = reduce(
-            problem, subspace, form, cones, seed, facial=facial, rescale=rescale, noise=noise
-        )
+        steps = {"facial": facial, "rescale": rescale, "recentre": recentre, "chordal": chordal}
+        reduction = reduce(problem, subspace, form, cones, seed, noise=noise, **steps)
         announce(f"Writing {output} and {map_file}")
         with all_or_none(output, map_file) as (small_draft, map_draft):
             write(reduction.problem, small_draft)

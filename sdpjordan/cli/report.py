@@ -64,7 +64,8 @@ def report_shortage(problem: Problem, sentence: str, as_json: bool) -> Exit:
     complain(f"Error: {sentence}")
     if as_json:
         unknown = ["objective", "uncertainty", "largest_error", "iterations", "solver"]
-        unknown += ["subspace", "form", "dimension", "facial", "rescale", "reduced"]
+        unknown += ["subspace", "form", "dimension", "reduced"]
+        unknown += ["facial", "rescale", "recentre", "chordal"]
         print_json(
             {"status": str(Status.FAILED), "message": sentence, **dict.fromkeys(unknown)}
             | {"errors": {}, "original": problem_fields(problem), "timings": {}, "notes": []}

@@ -21,6 +21,8 @@ def run(
     form: str,
     facial: bool | None,
     rescale: bool | None,
+    recentre: bool | None,
+    chordal: bool | None,
     noise: float,
     time_limit: float | None,
     tolerance: float,
@@ -53,6 +55,8 @@ def run(
                 facial=facial,
                 rescale=rescale,
                 noise=noise,
+                chordal=chordal,
+                recentre=recentre,
             )
         except MemoryError as error:
             result, shortage = None, str(error) or "The machine ran out of memory."

@@ -20,7 +20,7 @@ from sdpjordan.steps.decision import is_decided
 from sdpjordan.steps.equilibration import Equilibration
 from sdpjordan.steps.face import Face
 from sdpjordan.steps.restriction import Restriction
-from sdpjordan.steps.structure import ideals_after, stages
+from sdpjordan.steps.structure import Stage, ideals_after, stages
 
 _MOST_RANKS = 12
 
@@ -30,8 +30,7 @@ def reduction_fields(reduction: Reduction) -> dict[str, Any]:
         "subspace": reduction.subspace,
         "form": reduction.form,
         "dimension": remaining_dimension(reduction),
-        "facial": bool(_faces(reduction)),
-        "rescale": _is_rescaled(reduction),
+        **_steps_taken(reduction),
         "original": problem_fields(reduction.original),
         "reduced": problem_fields(reduction.problem),
     }
@@ -78,6 +77,10 @@ def findings(reduction: Reduction, asked: str) -> dict[str, str]:
     name = reduction.subspace + " in canonical units" * _is_rescaled(reduction)
     gain = f"{full:,} → {left:,} dimensions"
     form = ", projected form" * (reduction.form == "projected")
+    taken = _steps_taken(reduction)
+    if taken["recentre"] or taken["chordal"]:
+        way = ", ".join(stage.title for stage in _stages(reduction)[1:])
+        return {"Subspace": name + form, "Steps": f"{way}: {gain}"}
     if faces:
         # Faces and subspaces can take turns, so only their joint gain is meaningful.
         joint = " with the subspace" * (reduction.subspace != "none")
@@ -91,8 +94,22 @@ def findings(reduction: Reduction, asked: str) -> dict[str, str]:
 
 def methods(reduction: Reduction) -> str:
     """As in `opt + rescale + facial`: what the reduction is made of."""
-    rescaled, facial = _is_rescaled(reduction), bool(_faces(reduction))
-    return reduction.subspace + " + rescale" * rescaled + " + facial" * facial
+    taken = [name for name, is_taken in _steps_taken(reduction).items() if is_taken]
+    return " + ".join([reduction.subspace, *taken])
+
+
+def _steps_taken(reduction: Reduction) -> dict[str, bool]:
+    titles = {stage.title for stage in _stages(reduction)}
+    return {
+        "rescale": _is_rescaled(reduction),
+        "recentre": "recentre" in titles,
+        "facial": "face" in titles,
+        "chordal": "cliques" in titles,
+    }
+
+
+def _stages(reduction: Reduction) -> list[Stage]:
+    return stages(layout_of(reduction.original), reduction._chain.steps)
 
 
 def _faces(reduction: Reduction) -> list[Face]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
 from functools import partial
+from itertools import product
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from sdpjordan.comparison.records import Record, record_of, with_speedups
 from sdpjordan.formats.streams import FilePath
 from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
+from sdpjordan.presolvers.settings import Settings
 
 _log = logging.getLogger("sdpjordan")
 
@@ -49,20 +51,25 @@ def compare(
     relax: bool = False,
     journal: FilePath | None = None,
     executor: Executor | None = None,
+    noise: float = tolerances.ROUNDING,
+    chordal: bool | None = None,
+    recentre: bool | None = None,
 ) -> list[Record]:
     """Solve each file with each solver, without and with the reduction, and return one dict a run.
 
     `solvers` are names, by default all that can run. Each run has a process of its own, with
     `time_limit` seconds and `memory_limit` bytes. Runs are saved in `journal` as they finish, and
     those found there are not repeated. They take turns unless an `executor` spreads them.
+    `noise` is as in `solve`, and so are `chordal` and `recentre` for the runs with the reduction.
     """
     settings = _settings(time_limit, memory_limit, tolerance, seed, relax)
+    ways = _ways(noise, chordal, recentre)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
             "a Dask client gives one with get_executor()."
         )
-    runs = list(_plan(_file_names(files), _solver_names(solvers), settings))
+    runs = list(_plan(_file_names(files), _solver_names(solvers), settings, ways))
     saved = Journal(journal)
     outcomes = {run: saved.outcomes[run.key] for run in runs if run.key in saved.outcomes}
     missing = [run for run in runs if run not in outcomes]
@@ -78,15 +85,16 @@ def compare(
     )
 
 
-def _plan(files: list[str], solvers: list[str], settings: dict[str, Any]) -> Iterator[_Run]:
+def _plan(
+    files: list[str], solvers: list[str], settings: dict[str, Any], ways: list[dict[str, Any]]
+) -> Iterator[_Run]:
     for file in files:
         digest = _digest(file)
-        for solver in solvers:
-            for subspace in ("none", "auto"):
-                keywords: dict[str, Any] = settings | {"solver": solver, "subspace": subspace}
-                key = key_of({"file": os.path.basename(file), "sha256": digest} | keywords)
-                call = partial(run_isolated, os.path.abspath(file), **keywords)
-                yield _Run(file, solver, subspace != "none", key, call)
+        for solver, way in product(solvers, ways):
+            keywords: dict[str, Any] = settings | way | {"solver": solver}
+            key = key_of({"file": os.path.basename(file), "sha256": digest} | keywords)
+            call = partial(run_isolated, os.path.abspath(file), **keywords)
+            yield _Run(file, solver, way["subspace"] != "none", key, call)
 
 
 def _in_turn(runs: list[_Run]) -> _Finishing:
@@ -132,6 +140,17 @@ def _settings(
         "seed": operator.index(seed),
         "relax": bool(relax),
     }
+
+
+def _ways(noise: float, chordal: bool | None, recentre: bool | None) -> list[dict[str, Any]]:
+    """The keywords without and with the reduction. Defaults are left out, as in older journals."""
+    if not (isinstance(noise, Real) and 0 <= noise < 1):
+        raise InputError(f"noise must be at least 0 and below 1, not {noise!r}.")
+    asked = Settings(chordal=chordal, recentre=recentre)
+    both = {} if noise == tolerances.ROUNDING else {"noise": float(noise)}
+    steps = {"chordal": asked.chordal, "recentre": asked.recentre}
+    steps = {name: choice for name, choice in steps.items() if choice is not None}
+    return [both | {"subspace": "none"}, both | steps | {"subspace": "auto"}]
 
 
 def _file_names(files: FilePath | Iterable[FilePath]) -> list[str]:

@@ -10,18 +10,20 @@ from sdpjordan.cli import main
 from tests.cli.running import run, run_json
 from tests.problems import cycle_edges, theta_problem
 
+STEPS = {"facial", "rescale", "recentre", "chordal"}
 FLAGS = {
     "solve": "--solver --subspace --form --time-limit --tolerance --seed --relax -o --output "
-    "-v --verbose --facial --rescale --noise",
-    "inspect": "--plot --seed --relax --facial --rescale --noise",
-    "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale --noise",
+    "-v --verbose --facial --rescale --recentre --chordal --noise",
+    "inspect": "--plot --seed --relax --facial --rescale --recentre --chordal --noise",
+    "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale "
+    "--recentre --chordal --noise",
     "lift": "--tolerance -o --output",
     "compare": "--solver --time-limit --memory-limit --csv --plot --journal --scheduler "
-    "--tolerance --seed --relax",
+    "--tolerance --seed --relax --recentre --chordal --noise",
     "solvers": "",
 }
 PROBLEM = {"variables", "equations", "nonzeros", "cones"}
-REDUCTION = {"subspace", "form", "dimension", "original", "reduced", "notes", "facial", "rescale"}
+REDUCTION = {"subspace", "form", "dimension", "original", "reduced", "notes", *STEPS}
 ANSWER = REDUCTION | {"status", "objective", "message", "solver", "errors", "timings"}
 ANSWER |= {"uncertainty", "iterations", "largest_error"}
 
@@ -69,7 +71,7 @@ def test_keys_of_inspect(pentagon):
         structure = {"ideals", "stages", "multiplicities"}
         assert set(row) == {"subspace", "used", *sizes, *structure, "seconds", "notes"}
         assert set(row["ideals"][0]) == {"kind", "rank", "dimension", "count"}
-    assert set(found["steps"][0]) == {*found["subspaces"][0], "facial", "rescale"}
+    assert set(found["steps"][0]) == {*found["subspaces"][0], *STEPS}
 
 
 def test_the_help_names_the_formats_and_explains_lift():

@@ -39,20 +39,19 @@ def test_solve_reduces_to_a_face(flat):
     assert re.search(r"^Face +6 → 3 dimensions, in 1 step$", report, re.M)
 
 
-@pytest.mark.parametrize(
-    ("flags", "value"),
-    [("", None), ("--facial --rescale", True), ("--no-facial --no-rescale", False)],
-)
-def test_solve_passes_on_all_three_choices(pentagon, monkeypatch, flags, value):
-    calls = []
+@pytest.mark.parametrize(("command", "more"), [("solve", ()), ("reduce", SMALL)])
+@pytest.mark.parametrize("prefix", [None, "--", "--no-"])
+def test_each_choice_is_passed_on(pentagon, monkeypatch, command, more, prefix):
+    calls, names = [], ("facial", "rescale", "recentre", "chordal")
 
-    def solve(*arguments, **keywords):
-        calls.append((keywords["facial"], keywords["rescale"]))
-        return sj.solve(*arguments, **keywords)
+    def spy(*arguments, **keywords):
+        calls.append([keywords[name] for name in (*names, "noise")])
+        return getattr(sj, command)(*arguments, **keywords)
 
-    monkeypatch.setattr("sdpjordan.cli.solving.solve", solve)
-    run("solve", pentagon, "--solver", "clarabel", *flags.split())
-    assert calls == [(value, value)]
+    monkeypatch.setattr(f"sdpjordan.cli.{command[:-1]}ing.{command}", spy)
+    run(command, pentagon, *more, "--noise", "0", *(prefix + name for name in names if prefix))
+    value = None if (command, prefix) == ("solve", None) else prefix == "--"
+    assert calls == [[value] * 4 + [0]]
 
 
 def test_solve_names_canonical_units(stretched):

@@ -23,6 +23,16 @@ def saved_runs(journal):
     return len(journal.read_text().splitlines()) - 1
 
 
+def test_the_steps_go_to_the_reduced_run_and_noise_to_both(cycle, tmp_path):
+    starved(cycle(5), journal := tmp_path / "journal", noise=0, chordal=True, recentre=False)
+    off, on = (json.loads(line)["run"] for line in journal.read_text().splitlines()[1:])
+    assert off["noise"] == 0 and not off.keys() & {"chordal", "recentre"}
+    assert (on["noise"], on["chordal"], on["recentre"]) == (0, True, False)
+    for keywords in ({"noise": 1}, {"chordal": "yes"}):
+        with pytest.raises(sj.InputError, match=next(iter(keywords))):
+            starved(cycle(5), None, **keywords)
+
+
 def test_records_are_plain_and_an_executor_keeps_their_order(cycle, capfd):
     file = cycle(31)
     with ThreadPoolExecutor(2) as executor:
