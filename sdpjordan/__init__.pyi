@@ -8,6 +8,8 @@ from sdpjordan.formats.files import read as read
 from sdpjordan.formats.files import write as write
 from sdpjordan.formats.maps import load_map as load_map
 from sdpjordan.formats.maps import save_map as save_map
+from sdpjordan.formats.proofs import load_proof as load_proof
+from sdpjordan.formats.proofs import save_proof as save_proof
 from sdpjordan.model.cones import PSD as PSD
 from sdpjordan.model.cones import Cone as Cone
 from sdpjordan.model.cones import Exponential as Exponential
@@ -29,8 +31,11 @@ from sdpjordan.model.threads import single_threaded as single_threaded
 from sdpjordan.model.vectorization import smat as smat
 from sdpjordan.model.vectorization import svec as svec
 from sdpjordan.processes.supervisor import supervise as supervise
+from sdpjordan.proving.prove import prove as prove
 from sdpjordan.reduce import reduce as reduce
 from sdpjordan.result import Reduction as Reduction
 from sdpjordan.result import Result as Result
 from sdpjordan.solve import solve as solve
 from sdpjordan.steps.cone_change import convert as convert
+from sdpjordan.verification.proof import Proof as Proof
+from sdpjordan.verification.verify import verify as verify

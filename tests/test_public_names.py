@@ -14,7 +14,8 @@ EXPORTS = {
         InputError Nonnegative Options PSD Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
         TooLargeError UnavailableError compare convert load_map read reduce save_map
-        single_threaded smat solve supervise svec write""",
+        single_threaded smat solve supervise svec write
+        Proof load_proof prove save_proof verify""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
     "sdpjordan_cvxpy": "SDPJordan as_default from_cvxpy improving_ray infeasibility_certificate",
@@ -41,6 +42,10 @@ SIGNATURES = {
     sj.write: "(problem, path)",
     sj.save_map: "(reduction, path)",
     sj.load_map: "(path)",
+    sj.prove: "(problem, *, solver='auto', time_limit=None, reuse=None, noise=1e-14)",
+    sj.verify: "(problem, proof)",
+    sj.save_proof: "(proof, path)",
+    sj.load_proof: "(path)",
 }
 
 

@@ -35,6 +35,9 @@ _tolerance = _option(
 _noise = _option(
     "--noise", default=1e-14, metavar="EPS", help="Smaller data are rounding errors. 0 keeps all."
 )
+_solver = _option(
+    "--solver", default="auto", metavar="NAME", help="A name from `sdpjordan solvers`."
+)
 _solution = _option("-o", "--output", metavar="SOLUTION", help="Write x, y and s as JSON.")
 
 
@@ -105,7 +108,7 @@ def main() -> None:
 
 @main.command()
 @click.argument("file")
-@_option("--solver", default="auto", metavar="NAME", help="A name from `sdpjordan solvers`.")
+@_solver
 @_option("--subspace", default="auto", metavar="NAME", help=_SUBSPACES)
 @_option("--form", default="auto", metavar="NAME", help=_FORMS)
 @_steps(None, "where it pays, with --subspace auto")
@@ -177,6 +180,35 @@ def lift(**arguments: Any) -> None:
     and checks it there. MAP holds that problem, so FILE is not needed.
     """
     _run("lifting", arguments)
+
+
+@main.command()
+@click.argument("file")
+@_option("-o", "--output", metavar="PROOF", help="Write the proof, for `verify`.")
+@_solver
+@_noise
+@_option("--time-limit", type=float, metavar="SECONDS", help="For the search.")
+@_relax
+@_json
+def prove(**arguments: Any) -> None:
+    """Prove bounds on the optimal value, in spite of rounding.
+
+    Exit code 0 means that a bound, infeasibility or a ray is proved, and 1 that nothing is.
+    """
+    _run("proving", arguments)
+
+
+@main.command()
+@click.argument("file")
+@click.argument("proof_file", metavar="PROOF")
+@_relax
+@_json
+def verify(**arguments: Any) -> None:
+    """Work out afresh what a proof proves. No solver is used.
+
+    Exit code 0 means that a bound, infeasibility or a ray is proved, and 1 that nothing is.
+    """
+    _run("verifying", arguments)
 
 
 @main.command()

@@ -124,3 +124,20 @@ POLISHED = 1e-9
 
 # Matrices that should be orthogonal units of a field, and are this far off, are something else.
 MISSHAPEN = 1e-2
+
+# The search for a proof. The verifier has no tolerance, so none of these can make a bound false.
+
+# The accuracy asked of the first solve, which decides how tight the bounds can be.
+FOR_PROOFS = 1e-9
+
+# The cones are first moved inward by this part of a typical coordinate, above a solver's errors.
+FIRST_SHIFT = 1e-5
+
+# A bound is not tightened by less than this part of itself.
+TIGHT = 1e-10
+
+# The error of a computed multiplier in a relation among unit rows.
+MULTIPLIER = 1e-12
+
+# A solver finds a face to about the square root of its accuracy. This leaves some room.
+ROUGH_FACE = 1e-3

@@ -20,6 +20,8 @@ FLAGS = {
     "lift": "--tolerance -o --output",
     "compare": "--solver --time-limit --memory-limit --csv --plot --journal --scheduler "
     "--tolerance --seed --relax --recentre --chordal --noise",
+    "prove": "-o --output --solver --noise --time-limit --relax",
+    "verify": "--relax",
     "solvers": "",
 }
 PROBLEM = {"variables", "equations", "nonzeros", "cones"}

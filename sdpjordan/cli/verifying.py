@@ -1,0 +1,43 @@
+"""`sdpjordan verify`."""
+
+from rich.text import Text
+
+from sdpjordan.cli import terminal
+from sdpjordan.cli.exits import Exit
+from sdpjordan.cli.progress import working
+from sdpjordan.cli.text import print_json
+from sdpjordan.formats.files import read
+from sdpjordan.formats.proofs import load_proof
+from sdpjordan.model.errors import InputError
+from sdpjordan.verification.proof import Proof, outward
+from sdpjordan.verification.verify import verify
+
+
+def run(*, file: str, proof_file: str, relax: bool, as_json: bool) -> Exit:
+    with working(f"Reading {proof_file}") as announce:
+        proof = load_proof(proof_file)
+        announce(f"Reading {file}")
+        problem = read(file, relax=relax)
+        announce("Verifying")
+        try:
+            proof = verify(problem, proof)
+        except InputError as error:
+            raise InputError(f"Cannot verify {file} with {proof_file}. {error}") from error
+    return report_proof(proof, as_json)
+
+
+def report_proof(proof: Proof, as_json: bool) -> Exit:
+    """Print what is proved, and return the exit code that it deserves."""
+    is_proved = proof.status != "unproved"
+    if as_json:
+        # The verifier leaves room for a float's shortest decimal to lie on its wrong side.
+        bounds = {"lower": proof.lower, "upper": proof.upper}
+        print_json({"status": proof.status, **bounds, "notes": list(proof.notes)})
+    else:
+        rows: dict[str, str | Text] = {
+            "Status": Text.assemble((proof.status, "green" if is_proved else "red"))
+        }
+        if proof.status in ("enclosed", "one_sided"):
+            rows["Lower bound"], rows["Upper bound"] = outward(proof.lower, proof.upper)
+        terminal.show(terminal.facts(rows), terminal.lines(proof.notes))
+    return Exit.OK if is_proved else Exit.NO_ANSWER

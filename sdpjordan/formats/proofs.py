@@ -1,0 +1,47 @@
+"""The proof file. It holds vectors and a digest of the problem, but not the problem."""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.formats.archive import form
+from sdpjordan.formats.container import Container
+from sdpjordan.formats.streams import FilePath
+from sdpjordan.model.errors import InputError
+from sdpjordan.verification.proof import STATUSES, Proof, Witness
+from sdpjordan.verification.systems import CLAIMS
+
+# The tags and keys are the format. A new one needs a new version.
+_FORMS = {
+    "proof": form(Proof, "status", "lower", "upper", "notes", "digest", "noise", "witnesses"),
+    "witness": form(Witness, "claim", "point", "weights", "floor", "kernel", "relations", "flats"),
+}
+_FILE = Container("proof", 1, "proof", _FORMS, "sdpjordan prove -o")
+
+
+def save_proof(proof: Proof, path: FilePath) -> None:
+    """Save all that `verify` needs besides the problem."""
+    if not isinstance(proof, Proof):
+        raise InputError(f"save_proof needs a Proof, not {type(proof).__name__}.")
+    _FILE.save(proof, path)
+
+
+def load_proof(path: FilePath) -> Proof:
+    """What `save_proof` saved. Its status and bounds are only claims until `verify` has run."""
+    proof: Proof = _FILE.load(path, _rehearse)
+    return proof
+
+
+def _rehearse(proof: Proof) -> None:
+    if proof.status not in STATUSES or math.isnan(proof.lower) or math.isnan(proof.upper):
+        raise ValueError("the status or a bound is not one")
+    if not all(isinstance(text, str) for text in (proof.digest, *proof.notes)):
+        raise TypeError("the digest or a note is not text")
+    for witness in proof.witnesses:
+        if not (
+            witness.claim in CLAIMS
+            and all(isinstance(part, np.ndarray) for part in (witness.point, witness.weights))
+            and all(map(sp.issparse, (witness.kernel, witness.relations, witness.flats)))
+        ):
+            raise TypeError("a witness has a part of the wrong kind")

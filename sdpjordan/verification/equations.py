@@ -1,0 +1,85 @@
+"""How far from a given point an exact solution of A z = b can be."""
+
+import numpy as np
+
+from sdpjordan.model import memory
+from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_indices, with_values
+from sdpjordan.verification.cones import exceeds
+from sdpjordan.verification.rounding import (
+    DATA,
+    UNIT,
+    Ball,
+    UnprovedError,
+    reach,
+    residual,
+    size,
+    up,
+)
+
+_ROUNDS = 4
+
+
+def private_entries(A: Sparse, weights: Floats | None = None) -> Ints:
+    """For each row, its weightiest entry among those that are alone in their columns, or -1."""
+    merit = size(A.data) * (np.bincount(A.indices)[A.indices] == 1)
+    merit *= 1.0 if weights is None else weights[A.indices]
+    rows, chosen = row_indices(A), np.full(A.shape[0], -1)
+    best = np.flatnonzero((merit > 0) & (merit == reduce_rows(np.maximum, A, merit)[rows]))
+    np.maximum.at(chosen, rows[best], best)
+    return chosen
+
+
+class Equations:
+    """Rows with a variable to themselves are set aside, in `rounds`. The others form the `core`.
+
+    `scaled` is the core as D A W, with W the weights and D the `scales` that give it unit rows.
+    """
+
+    def __init__(self, A: Sparse, b: Floats, weights: Floats) -> None:
+        self.weights = size(weights)
+        self.rounds: list[tuple[Sparse, Floats, Ints, Floats]] = []
+        self.core_rows = np.arange(len(b))
+        while len(self.rounds) < _ROUNDS:
+            entries = private_entries(A, self.weights)
+            if not (own := entries >= 0).any():
+                break
+            self.rounds.append((A[own], b[own], A.indices[entries[own]], A.data[entries[own]]))
+            A, b, self.core_rows = A[~own], b[~own], self.core_rows[~own]
+        self.core, self.sides = A, b
+        weighted = A.data * self.weights[A.indices]
+        lengths = np.sqrt(reduce_rows(np.add, A, size(weighted) ** 2))
+        self.scales = size(1 / np.where(lengths > 0, lengths, 1.0))
+        self.scaled = with_values(A, weighted * self.scales[row_indices(A)])
+
+    def require_independence(self, floor: float) -> None:
+        """Prove that B Bᵀ ≻ floor · I for B = D A W, whichever A within DATA of the core is meant.
+
+        An entry of B is off by DATA + 2 UNIT of itself, and one of B Bᵀ by twice that and γₖ of the
+        same entry of |B| |B|ᵀ. Their row sums bound the error, by Gershgorin's theorem. Underflow
+        adds less than 2⁻⁶⁰⁰, which `lowered` has to spare.
+        """
+        B, sizes = self.scaled, abs(self.scaled)
+        if not B.shape[0]:
+            return
+        counts = np.bincount(B.indices).astype(float)
+        memory.require(32 * min(counts @ counts, B.shape[0] ** 2), "Proving the equations")
+        relative = 2 * DATA + UNIT * (np.diff(B.indptr) + 4)
+        margin = floor + relative * (sizes @ sizes.sum(axis=0))
+        if not (floor > 0 and exceeds(B @ B.T, margin)):
+            raise UnprovedError("some equations are dependent or nearly so, and not exactly")
+
+    def enclose(self, point: Floats, floor: float) -> Ball:
+        """A ball around the point that holds a solution, once independence has been proved.
+
+        With r the core's residual, δ = W Bᵀ (B Bᵀ)⁻¹ D r solves A δ = r, and so
+        |δⱼ| ≤ wⱼ ‖D r‖ / √floor. Then each round, from the last to the first, is solved for its own
+        variables. Those occur in no row that was solved before.
+        """
+        ball = Ball(point, np.zeros(len(point)))
+        if len(self.sides):
+            misses = size(self.scales * reach(residual(self.core, ball, self.sides)))
+            distance = size(np.sqrt(misses @ misses) / np.sqrt(floor))
+            ball.radius[self.core.indices] = up(distance * self.weights[self.core.indices])
+        for A, b, columns, pivots in reversed(self.rounds):
+            ball.radius[columns] = up(reach(residual(A, ball, b)) / np.abs(pivots))
+        return ball

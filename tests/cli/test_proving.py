@@ -1,0 +1,46 @@
+import re
+import subprocess
+import sys
+from fractions import Fraction
+
+import sdpjordan as sj
+from tests.cli.running import refusal, run, run_json
+from tests.problems import cycle_edges, theta_problem
+
+
+def test_a_proof_is_written_and_verified(pentagon):
+    proved = run_json("prove", pentagon, "-o", "proof")
+    assert set(proved) == {"status", "lower", "upper", "notes"}
+    assert proved["status"] == "enclosed"
+    assert run_json("verify", pentagon, "proof") == proved
+    text = run("verify", pentagon, "proof").stdout
+    lower, upper = map(Fraction, re.findall(r"bound +(\S+)", text))
+    assert lower <= proved["lower"] <= proved["upper"] <= upper
+    assert lower**2 < 5 < upper**2
+
+
+def test_nothing_proved_exits_with_1(pentagon):
+    for command in (["prove", pentagon, "--time-limit=0", "-o", "p"], ["verify", pentagon, "p"]):
+        found = run_json(*command, code=1)
+        assert (found["status"], found["lower"], found["upper"]) == ("unproved", None, None)
+
+
+def test_infeasibility_is_something_proved():
+    sj.write(sj.Problem([1, 0, 1], [[1, 0, 1]], [-1], [sj.PSD(2)]), "none.cbf")
+    assert "primal_infeasible" in run("prove", "none.cbf").stdout
+
+
+def test_refusals_name_the_file(pentagon):
+    sj.write(theta_problem(7, cycle_edges(7)), "other.dat-s")
+    run("prove", "other.dat-s", "-o", "other.proof")
+    assert re.search(r"other\.proof.*another problem", refusal("verify", pentagon, "other.proof"))
+    assert "other.dat-s: it is not a proof" in refusal("verify", pentagon, "other.dat-s")
+    assert "also an input" in refusal("prove", pentagon, "-o", pentagon)
+
+
+def test_verify_loads_no_solver(pentagon):
+    run("prove", pentagon, "-o", "proof")
+    command = [sys.executable, "-X", "importtime", "-m", "sdpjordan", "verify", pentagon, "proof"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "sdpjordan.verification" in done.stderr
+    assert not re.search(r"clarabel|\bscs\b|sdpjordan\.(planning|proving|running)", done.stderr)
