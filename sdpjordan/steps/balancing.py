@@ -8,7 +8,8 @@ an exponential cone has a shift of its exponent.
 import numpy as np
 
 from sdpjordan.model.arrays import Floats, Ints, assemble
-from sdpjordan.model.cones import Exponential, Power, RotatedSecondOrder, SecondOrder
+from sdpjordan.model.cones import RotatedSecondOrder, SecondOrder
+from sdpjordan.model.nonsymmetric import PowerBlocks
 from sdpjordan.model.problem import derive, layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.model.vectorization import SQRT2
@@ -38,14 +39,13 @@ def balance(chain: Chain, near: Solution) -> Chain:
             act(*_rotated(spins.coordinates, spins.gather(point)))
     for batch in layout.nonsymmetric:
         rows = np.abs(batch.gather(point)).clip(1 / _WIDEST)
-        if isinstance(batch.cone, Exponential):
+        if isinstance(batch, PowerBlocks):
+            ratio = (rows[:, 0] / rows[:, 1]) ** (1 if near.x is not None else -1)
+            powers = [1, 0, 0] - np.outer(batch.alphas, [1, 1, 0])
+            act(batch.coordinates, np.eye(3) * (ratio[:, None] ** powers)[:, None])
+        else:
             ratio = rows[:, 2] / rows[:, 1] if near.x is not None else rows[:, 0] / rows[:, 2]
             act(batch.coordinates, _shifts(ratio.clip(1 / _WIDEST, _WIDEST)))
-        else:
-            alphas = np.array([cone.alpha for cone in problem.cones if isinstance(cone, Power)])
-            ratio = (rows[:, 0] / rows[:, 1]) ** (1 if near.x is not None else -1)
-            powers = np.column_stack([1 - alphas, -alphas, 0 * alphas])
-            act(batch.coordinates, np.eye(3) * (ratio[:, None] ** powers)[:, None])
     if unmoved.all():
         return chain
     same, shape = np.flatnonzero(unmoved), (layout.dimension,) * 2
