@@ -76,7 +76,7 @@ def _widest(equations: Sparse, free: int, budget: Budget) -> Floats | None:
     from scipy.optimize import linprog
 
     count = equations.shape[1] - free
-    limit = min(budget.allowed - budget.spent + seconds, budget.deadline - time.monotonic())
+    pivots = int(min((budget.allowed - budget.spent + seconds) / _SECONDS_PER_PIVOT, 2**31 - 1))
     counts = [free, count, count]
     bounds = np.repeat([[-np.inf, np.inf], [0, np.inf], [0, 1]], counts, axis=0)
     found = linprog(
@@ -84,7 +84,7 @@ def _widest(equations: Sparse, free: int, budget: Budget) -> Floats | None:
         A_eq=sp.hstack([equations, equations[:, free:]]),
         b_eq=np.zeros(equations.shape[0]),
         bounds=bounds,
-        options={"time_limit": max(limit, 0.0)} if limit < math.inf else {},
+        options={"maxiter": pivots, "time_limit": max(budget.deadline - time.monotonic(), 0.0)},
     )
     budget.spent += found.nit * _SECONDS_PER_PIVOT
     if found.status == 1:

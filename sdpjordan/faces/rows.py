@@ -20,7 +20,8 @@ from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix
 from sdpjordan.model.vectorization import locate, position
 
-_OFF_DIAGONAL, _DIAGONAL, _UNCUT = 0, 1, 2
+# What a coordinate is. One off the diagonal lies beside one diagonal entry, or between two.
+_DIAGONAL, _BESIDE, _BETWEEN, _UNCUT = range(4)
 
 
 def may_have_semidefinite_rows(problem: Problem) -> bool:
@@ -41,7 +42,7 @@ def semidefinite_rows(problem: Problem, budget: Budget) -> Floats | None:
     A, sound = problem.A[rows].sorted_indices(), np.ones(len(rows), dtype=bool)
     budget.charge(20 * A.nnz * SWEEP + 10 * CALL)
     kinds = _kinds(layout)[A.indices]
-    if (kinds == _OFF_DIAGONAL).any():
+    if (kinds != _DIAGONAL).any():
         sound = _are_semidefinite(layout, A, signs, kinds == _DIAGONAL, budget)
     y = np.zeros(len(problem.b))
     y[rows] = -signs * sound / row_norms(A)
@@ -49,7 +50,9 @@ def semidefinite_rows(problem: Problem, budget: Budget) -> Floats | None:
 
 
 def _kinds(layout: Layout) -> Ints:
-    kinds = np.full(layout.dimension, _OFF_DIAGONAL, dtype=np.int8)
+    kinds = np.full(layout.dimension, _BETWEEN, dtype=np.int8)
+    for spins in layout.spins:
+        kinds[spins.coordinates] = _BETWEEN if spins.rotated else _BESIDE
     kinds[layout.diagonal], kinds[layout.free] = _DIAGONAL, _UNCUT
     for batch in layout.nonsymmetric:
         kinds[batch.coordinates] = _UNCUT
@@ -60,25 +63,22 @@ def _kinds(layout: Layout) -> Ints:
 def _one_signed(matrix: Matrix) -> tuple[Ints, Floats]:
     """The rows on symmetric cones whose diagonal entries all have one sign, and that sign."""
     A, layout = matrix.A, layout_of(matrix)
-    kinds, signs = _kinds(layout), np.ones(A.shape[1])
+    kinds, signs = _kinds(layout), np.ones(A.shape[1], dtype=np.int8)
     pairs = A.indptr[:-1][np.diff(A.indptr) == 2]
     # A modelling tool writes X ⪰ 0 as a free X and one row of two entries for each slack.
-    pairs = pairs[(kinds[A.indices[pairs]] == _UNCUT) & (kinds[A.indices[pairs + 1]] != _UNCUT)]
-    # An entry between two diagonal ones cannot be in a semidefinite row without both.
-    needed = 1 + (layout.ends[0] != layout.ends[1])
-    for known in (kinds, needed):
-        known[A.indices[pairs]] = known[A.indices[pairs + 1]]
+    pairs = pairs[kinds[A.indices[pairs]] == _UNCUT]
+    pairs = pairs[kinds[A.indices[pairs + 1]] != _UNCUT]
+    kinds[A.indices[pairs]] = kinds[A.indices[pairs + 1]]
     signs[A.indices[pairs]] = -np.sign(A.data[pairs] * A.data[pairs + 1])
-    row, kind = row_indices(A), kinds[A.indices]
-    diagonal = np.flatnonzero(kind == _DIAGONAL)
-    count = np.bincount(row[diagonal], minlength=A.shape[0])
-    total = np.bincount(
-        row[diagonal], np.sign(A.data[diagonal]) * signs[A.indices[diagonal]], A.shape[0]
-    )
-    uncut = np.bincount(row[kind == _UNCUT], minlength=A.shape[0])
-    least = 1 + (np.bincount(row[needed[A.indices] > 1], minlength=A.shape[0]) > 0)
-    rows = np.flatnonzero((count >= least) & (np.abs(total) == count) & (uncut == 0))
-    return rows, np.sign(total[rows])
+    diagonal = np.flatnonzero(kinds[A.indices] == _DIAGONAL)
+    rows, row = np.unique(np.searchsorted(A.indptr, diagonal, "right") - 1, return_inverse=True)
+    count = np.bincount(row)
+    total = np.bincount(row, np.sign(A.data[diagonal]) * signs[A.indices[diagonal]])
+    candidates = A[rows]
+    highest = reduce_rows(np.maximum, candidates, kinds[candidates.indices])
+    # An entry between two diagonal ones cannot be in a semidefinite row without both.
+    sound = (np.abs(total) == count) & (highest != _UNCUT) & (count >= 1 + (highest == _BETWEEN))
+    return rows[sound], np.sign(total[sound])
 
 
 def _are_semidefinite(

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import scipy.sparse as sp
 
-from sdpjordan.model.arrays import Floats, Ints, assemble, scale_rows
+from sdpjordan.model.arrays import Floats, Ints, scale_rows, with_last_entries
 from sdpjordan.model.problem import Problem, Slacks, derive, layout_of, slacks_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.steps.chain import Chain, Data, Step
@@ -95,11 +94,11 @@ def dualize_in_full(chain: Chain) -> Chain:
     """The dual side in the variables y and s, even where s repeats y."""
     problem = chain.problem
     (rows, columns), conic = problem.A.shape, layout_of(problem).conic
-    slack = assemble([(conic, np.arange(len(conic)), 1.0)], (columns, len(conic)))
+    slacks = conic, np.arange(rows, width := rows + len(conic)), np.ones(len(conic))
     dual = derive(
         problem,
         c=np.concatenate([problem.b, np.zeros(len(conic))]),
-        A=sp.hstack([problem.A.T.tocsr(), slack], format="csr"),
+        A=with_last_entries([problem.A.T.tocsr()], *slacks, width),
         b=problem.c,
         cones=with_free(problem, rows),
         maximize=True,
@@ -109,7 +108,8 @@ def dualize_in_full(chain: Chain) -> Chain:
 
 def is_in_inequality_form(problem: Problem) -> bool:
     """Whether every conic variable is a slack, as in what modelling tools write."""
-    return len(slacks_of(problem).rows) + len(layout_of(problem).free) == len(problem.c)
+    conic = len(problem.c) - len(layout_of(problem).free)
+    return conic <= len(problem.b) and len(slacks_of(problem).rows) == conic
 
 
 def _transpose(chain: Chain, slacks: Slacks) -> Chain:
