@@ -6,6 +6,7 @@ on a busy machine. Only the caller's time limit reads the clock.
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sdpjordan.model.layout import Layout
@@ -27,13 +28,21 @@ class OutOfBudgetError(AbandonedError):
 
 @dataclass
 class Budget:
-    """The modelled seconds that may be spent and have been, and a deadline on the clock."""
+    """The modelled seconds that may be spent and have been, and a deadline on the clock.
+
+    Where it takes work to learn how much more is justified, `extension` says so. It is asked once,
+    when what is allowed does not suffice.
+    """
 
     allowed: float = math.inf
     deadline: float = math.inf
     spent: float = 0.0
+    extension: Callable[[], float] | None = None
 
     def affords(self, seconds: float) -> bool:
+        if self.extension and self.spent + seconds > self.allowed:
+            self.allowed += self.extension()
+            self.extension = None
         return self.spent + seconds <= self.allowed
 
     def foresee(self, seconds: float) -> None:

@@ -89,7 +89,12 @@ def without_free_variables(
     allowed, errors = 0.05, list[Exception]()
     while len(errors) < 2:
         for chain, share in ((first, 1.0), (others[0], 1 / _FILL_RATIO)):
-            trial = Budget(min(allowed * share, budget.allowed - budget.spent), budget.deadline)
+            seconds = (
+                allowed * share
+                if budget.affords(allowed * share)
+                else budget.allowed - budget.spent
+            )
+            trial = Budget(seconds, budget.deadline)
             try:
                 return eliminate(chain, rng, trial, may_fill=True)
             except (AbandonedError, TooLargeError) as error:

@@ -10,7 +10,12 @@ from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.presolvers.named import BUILDERS, why_not
 from sdpjordan.presolvers.presolver import Context, Presolver, allowance
-from sdpjordan.presolvers.screening import STRUCTURE, screen_seconds, screened
+from sdpjordan.presolvers.screening import (
+    has_structure_in_other_units,
+    in_canonical_units,
+    screen_seconds,
+    share_left,
+)
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import without_free_variables
 from sdpjordan.steps.chain import Chain
@@ -35,13 +40,27 @@ class Symmetry(Presolver):
         return screen_seconds(context.base.problem) * (not context.settings.rescale)
 
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
-        for start, share in screened(context.base, context.settings.rescale, allowance(context)):
-            with _tier("signed", context, budget, share if share < STRUCTURE else 1.0):
-                chain = without_free_variables(context.sides(start), context.rng, budget)
-                try:
-                    yield from [chain] if is_decided(chain) else search(chain, context, budget)
-                except ContradictionError as error:
-                    yield decide(chain, error.certificate)
+        base, rescale = context.base, context.settings.rescale
+        if rescale:
+            yield from _from(in_canonical_units(base), context, budget)
+        yield from _from(base, context, budget)
+        if rescale is None and has_structure_in_other_units(base, allowance(context)):
+            yield from _from(in_canonical_units(base), context, budget)
+
+
+def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
+    """A search that ends within the blind allowance needs no screen to justify it."""
+
+    def for_structure() -> float:
+        return allowance(context, share_left(start.problem)) - allowance(context)
+
+    with _tier("signed", context, budget, 1.0):
+        budget.extension = for_structure
+        chain = without_free_variables(context.sides(start), context.rng, budget)
+        try:
+            yield from [chain] if is_decided(chain) else search(chain, context, budget)
+        except ContradictionError as error:
+            yield decide(chain, error.certificate)
 
 
 def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
@@ -80,7 +99,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
 
 @contextmanager
 def _tier(subspace: str, context: Context, budget: Budget, left: float) -> Iterator[None]:
-    budget.allowed = budget.spent + allowance(context, left)
+    budget.allowed, budget.extension = budget.spent + allowance(context, left), None
     try:
         yield
     except (AbandonedError, TooLargeError) as error:
