@@ -49,7 +49,7 @@ def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Defi
         scales = sizes(blocks.diagonal).repeat(blocks.cone.degree, axis=1)
         own = np.abs(x[blocks.diagonal]).repeat(blocks.cone.degree, axis=1)
         shift = blocks.order * tolerances.ROUNDING * (own + tolerances.DEFAULT * scales)
-        if not _is_definite(blocks.unpack(entries), shift):
+        if not _is_definite(blocks.triangles(blocks.gather(entries)), shift):
             roots = np.sqrt(scales)[..., None]
             values, vectors = np.linalg.eigh(blocks.unpack(entries) / roots / roots.mT)
             count = np.count_nonzero(values < 0, axis=1).max()
@@ -82,18 +82,18 @@ def cone_violation(layout: Layout, x: Floats, tolerance: float, dual: bool = Fal
 def _smallest_eigenvalue(blocks: MatrixBlocks, entries: Floats, tolerance: float) -> float:
     if blocks.order >= _CHOLESKY_ORDER:
         for shift in (tolerance * 1e-4, tolerance):
-            if _is_definite(blocks.unpack(entries), shift):
+            if _is_definite(blocks.triangles(blocks.gather(entries)), shift):
                 return -shift
     return float(np.linalg.eigvalsh(blocks.unpack(entries)).min())
 
 
 def _is_definite(matrices: Floats, shift: Floats | float) -> bool:
-    """Whether each matrix, with its diagonal shifted, has a Cholesky factor. Overwrites them."""
+    """Whether each lower triangle, with a shifted diagonal, has a Cholesky factor. Overwrites."""
     np.einsum("bii->bi", matrices)[:] += shift
     if len(matrices) < matrices.shape[1]:
         return all(upper_factor(matrix) is not None for matrix in matrices)
     try:
-        np.linalg.cholesky(matrices.mT)
+        np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
         return False
     return True

@@ -79,9 +79,28 @@ def scale_columns(matrix: Sparse, factors: Floats) -> Sparse:
 
 def keep_entries(matrix: Sparse, keep: Mask) -> Sparse:
     """The matrix with only the stored entries that `keep` marks."""
-    kept_before = np.concatenate(([0], np.cumsum(keep)))
-    parts = (matrix.data[keep], matrix.indices[keep], kept_before[matrix.indptr])
+    kept, kept_before = np.flatnonzero(keep), np.zeros(len(keep) + 1, dtype=matrix.indptr.dtype)
+    np.cumsum(keep, out=kept_before[1:])
+    parts = (matrix.data[kept], matrix.indices[kept], kept_before[matrix.indptr])
     return sp.csr_array(parts, shape=matrix.shape)
+
+
+def without_empty_columns(matrix: Sparse) -> tuple[Ints, Sparse]:
+    """The columns that hold entries, and the matrix of only those."""
+    is_used = np.zeros(matrix.shape[1], dtype=bool)
+    is_used[matrix.indices] = True
+    if len(used := np.flatnonzero(is_used)) == len(is_used):
+        return used, matrix
+    number = np.empty(len(is_used), dtype=matrix.indices.dtype)
+    number[used] = np.arange(len(used))
+    parts = matrix.data, number[matrix.indices], matrix.indptr
+    return used, sp.csr_array(parts, shape=(matrix.shape[0], len(used)))
+
+
+def column_squares(matrix: Sparse) -> Floats:
+    """The squared length of each column, or the least number that one can divide by."""
+    squares = np.bincount(matrix.indices, matrix.data**2, matrix.shape[1])
+    return np.maximum(squares, np.finfo(float).tiny)
 
 
 def assemble(triplets: Iterable[tuple[Any, Any, Any]], shape: tuple[int, int]) -> Sparse:
@@ -105,11 +124,13 @@ def with_last_entries(
     parts: list[Sparse], rows: Ints, columns: Ints, values: Floats, width: int
 ) -> Sparse:
     """The parts one below another, with more entries, sorted by row, at the ends of some rows."""
-    lengths = np.concatenate([np.diff(part.indptr) for part in parts])
-    places = np.cumsum(lengths)[rows]
-    indices = np.insert(
-        np.concatenate([part.indices for part in parts]).astype(np.intp), places, columns
-    )
-    data = np.insert(np.concatenate([part.data for part in parts]), places, values)
-    bounds = np.append(0, np.cumsum(lengths + np.bincount(rows, minlength=len(lengths))))
-    return sp.csr_array((data, indices, bounds), shape=(len(lengths), width))
+    bounds = np.zeros(1 + sum(part.shape[0] for part in parts), dtype=np.intp)
+    bounds[1:] = np.concatenate([np.diff(part.indptr) for part in parts])
+    places = np.cumsum(bounds)[1:][rows] + np.arange(len(rows))
+    bounds[1:] += np.bincount(rows, minlength=len(bounds) - 1)
+    is_old = np.ones(np.cumsum(bounds, out=bounds)[-1], dtype=bool)
+    indices, data = np.empty(len(is_old), dtype=np.intp), np.empty(len(is_old))
+    is_old[places], indices[places], data[places] = False, columns, values
+    indices[is_old] = np.concatenate([part.indices for part in parts])
+    data[is_old] = np.concatenate([part.data for part in parts])
+    return sp.csr_array((data, indices, bounds), shape=(len(bounds) - 1, width))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats, Ints, ranges
+from sdpjordan.model.arrays import Floats, Ints
 from sdpjordan.model.cones import (
     Cone,
     MatrixCone,
@@ -19,6 +19,11 @@ from sdpjordan.model.vectorization import (
     units,
     unpack_parts,
 )
+
+# Up to this many real blocks of at least this order are unpacked one by one, with no index table.
+_FEW, _LARGE = 4, 128
+# The rows that are transposed at a time. More of them fall out of the cache.
+_STRIP = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +140,11 @@ class MatrixBlocks(Blocks):
     @property
     def ends(self) -> tuple[Ints, Ints]:
         index, degree = np.arange(self.cone.size), self.cone.degree
-        diagonal = self.diagonal[0] - self.starts[0]
+        diagonal = position(index, index, degree).astype(np.min_scalar_type(-self.cone.dimension))
         lengths = degree * index + 1
-        return diagonal.repeat(degree)[ranges(0 * index, lengths)], diagonal.repeat(lengths)
+        is_stored = np.arange(self.order, dtype=np.int32) < lengths.astype(np.int32)[:, None]
+        rows = np.broadcast_to(diagonal.repeat(degree), is_stored.shape)
+        return rows[is_stored], diagonal.repeat(lengths)
 
     @cached_property
     def _table(self) -> Ints:
@@ -153,10 +160,25 @@ class MatrixBlocks(Blocks):
     def matrices(self, rows: Floats) -> Floats:
         """The real matrices for rows of entries. An entry q acts as left multiplication by q."""
         size, degree = self.cone.size, self.cone.degree
+        if self._go_singly(rows):
+            return _mirrored(self.triangles(rows))
         if degree == 1:
             return np.take(rows, self._table, axis=1, mode="clip")
         cells = np.tensordot(unpack_parts(rows, size, degree), units(degree), axes=1)
         return cells.swapaxes(2, 3).reshape(-1, self.order, self.order)
+
+    def triangles(self, rows: Floats) -> Floats:
+        """`matrices`, for a use that reads nothing above the diagonal."""
+        if not self._go_singly(rows):
+            return self.matrices(rows)
+        matrices = np.zeros((len(rows), self.order, self.order), rows.dtype)
+        lower = np.tri(self.order, dtype=bool)
+        for matrix, row in zip(matrices, rows, strict=True):
+            matrix[lower] = row
+        return matrices
+
+    def _go_singly(self, rows: Floats) -> bool:
+        return self.cone.degree == 1 and self.order >= _LARGE and len(rows) <= _FEW
 
     def pack(self, matrices: Floats) -> Floats:
         """The unscaled entries, one row per block, of a stack of symmetric matrices."""
@@ -167,3 +189,14 @@ class MatrixBlocks(Blocks):
             return matrices[:, np.tri(size, dtype=bool)]
         cells = matrices.reshape(-1, size, degree, size, degree)
         return pack_parts(np.tensordot(cells, units(degree), axes=([2, 4], [1, 2])) / degree)
+
+
+def _mirrored(matrices: Floats) -> Floats:
+    """A stack of lower triangles, made symmetric in place."""
+    above = ~np.tri(_STRIP, dtype=bool)
+    for first in range(0, matrices.shape[1], _STRIP):
+        strip = slice(first, first + _STRIP)
+        matrices[:, :first, strip] = matrices[:, strip, :first].mT
+        corner = matrices[:, strip, strip]
+        np.copyto(corner, corner.mT, where=above[: corner.shape[1], : corner.shape[1]])
+    return matrices

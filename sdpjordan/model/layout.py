@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import compress
+from typing import Self
 
 import numpy as np
 
@@ -82,7 +84,8 @@ class Layout:
     @property
     def conic(self) -> Ints:
         """The coordinates that are not free."""
-        return np.delete(np.arange(self.dimension), self.free)
+        every = np.arange(self.dimension)
+        return np.delete(every, self.free) if len(self.free) else every
 
     @cached_property
     def weights(self) -> Floats:
@@ -104,10 +107,11 @@ class Layout:
 
         Those of matrix entry (i, j) are (i, i) and (j, j), and those of w are t, or u and v.
         """
-        ends = np.tile(np.arange(self.dimension, dtype=np.min_scalar_type(-self.dimension)), (2, 1))
+        ends = np.empty((2, self.dimension), dtype=np.min_scalar_type(-self.dimension))
+        ends[:, self.free], ends[:, self.scalars] = self.free, self.scalars
         for blocks in self.blocks:
             for side, local in zip(ends, blocks.ends, strict=True):
-                blocks.scatter(blocks.starts[:, None] + local, side)
+                blocks.scatter(blocks.starts[:, None].astype(ends.dtype) + local, side)
         return ends
 
     def between(self, sizes: Floats) -> Floats:
@@ -130,6 +134,12 @@ class Layout:
             triplets.append((first + i, first + j, stack[:, i, j]))
         index = np.flatnonzero(unmoved)
         return assemble([(index, index, 1.0), *triplets], (self.dimension, self.dimension))
+
+    def apart_from(self, batches: Sequence[MatrixBlocks]) -> Self:
+        """The same coordinates, for arithmetic that is to pass over some of the matrix blocks."""
+        rest = copy(self)
+        rest.matrices = [blocks for blocks in self.matrices if blocks not in batches]
+        return rest
 
     def whole_cones(self, marked: Mask) -> Mask:
         """The coordinates of the scalars and symmetric blocks that are marked throughout."""

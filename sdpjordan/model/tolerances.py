@@ -97,6 +97,10 @@ UPDATE_SHIFT = 1e-9
 # An iterative solve is finished when its residual is this small.
 CONVERGED = 1e-14
 
+# A projection whose residual is this small is right to well within EQUAL. The residual of a first
+# solve is GRAM_SHIFT times its coefficients, and those are large wherever it is sensitive.
+ROUGH_RESIDUAL = 2e-12
+
 # An elimination pivot is at least this part of the largest entry in its column.
 PIVOT = 0.1
 

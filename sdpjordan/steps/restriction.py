@@ -11,10 +11,12 @@ from sdpjordan.model.arrays import (
     Floats,
     Ints,
     Sparse,
+    column_squares,
     keep_entries,
     largest,
     reduce_rows,
     row_indices,
+    scale_columns,
 )
 from sdpjordan.model.budget import SWEEP, product_seconds
 from sdpjordan.model.layout import Layout
@@ -100,11 +102,12 @@ def projected(chain: Chain, finder: Finder, found: Found) -> Chain:
     if found.basis is None:
         A = _push_forward(finder, found)
     else:
-        by_class = _denoised(problem.A[found.rows] @ found.basis)
-        size = float(np.bincount(found.basis.indices)[by_class.indices].sum())
+        basis = scale_columns(found.basis, column_squares(found.basis) ** -0.5)
+        by_class = _denoised(problem.A[found.rows] @ basis)
+        size = float(np.bincount(basis.indices)[by_class.indices].sum())
         finder.budget.charge(4 * size * SWEEP)
         memory.require(40 * size, "The projected form")
-        A = by_class @ found.basis.T
+        A = by_class @ basis.T
     return _restrict(chain, finder, found, derive(problem, A=A), projected=True)
 
 

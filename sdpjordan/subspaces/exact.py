@@ -14,7 +14,7 @@ from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism, identity
 from sdpjordan.algebra.subalgebra import Subalgebra
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Sparse, assemble, largest, scale_columns
+from sdpjordan.model.arrays import Floats, Ints, Sparse, largest
 from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget
 from sdpjordan.model.cones import Cone, Nonnegative, SecondOrder
 from sdpjordan.model.layout import Layout
@@ -46,7 +46,10 @@ class _Representation:
 def isomorphism(
     layout: Layout, partition: Partition, rng: np.random.Generator, budget: Budget
 ) -> Isomorphism:
-    """Psi for an admissible partition, certified. Raises `AbandonedError` if it cannot be."""
+    """Psi for an admissible partition, certified. Raises `AbandonedError` if it cannot be.
+
+    Its `spread` has a column for each class, and otherwise empty ones.
+    """
     budget.charge(6 * layout.dimension * SWEEP + 20 * CALL)
     classes = partition.dimension
     mixed, plain = _Representation(classes, [], []), _Representation(classes, [], [])
@@ -61,9 +64,13 @@ def isomorphism(
         _add_smallest(mixed, batch.take(~simple) if simple.any() else batch, rng, budget)
 
     psi = _decompose(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
-    read = _left_inverse(sp.vstack([mixed.matrix(), plain.matrix()], format="csr"))
-    read = scale_columns(read, 1 / Layout(mixed.cones + plain.cones).weights)
-    return replace(psi, spread=partition.matrix(layout.weights) @ read)
+    entries = sp.vstack([mixed.matrix(), plain.matrix()], format="csr")
+    places, factors = _readings(entries)
+    spread = partition.expand(1 / (factors * Layout(mixed.cones + plain.cones).weights[places]))
+    spread *= layout.weights
+    return replace(
+        psi, spread=selection(np.append(0, places + 1)[partition.labels], spread, entries.shape[0])
+    )
 
 
 def _add_smallest(
@@ -104,12 +111,11 @@ def _decompose(
     raise AbandonedError("its decomposition could not be certified")
 
 
-def _left_inverse(entries: Sparse) -> Sparse:
-    """The map that reads each class's value from one entry that depends on that class alone."""
+def _readings(entries: Sparse) -> tuple[Ints, Floats]:
+    """For each class, an entry that depends on that class alone, and by what factor."""
     rows = np.flatnonzero(np.diff(entries.indptr) == 1)[::-1]
     chosen = np.full(entries.shape[1], -1)
     chosen[entries.indices[entries.indptr[rows]]] = rows
     if (chosen < 0).any():
         raise AbandonedError("its decomposition could not be certified")
-    triplet = (np.arange(len(chosen)), chosen, 1 / entries.data[entries.indptr[chosen]])
-    return assemble([triplet], entries.shape[::-1])
+    return chosen, entries.data[entries.indptr[chosen]]

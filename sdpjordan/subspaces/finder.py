@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +13,13 @@ from sdpjordan.model.arrays import (
     Floats,
     Ints,
     Sparse,
+    column_squares,
     largest,
     row_norms,
     scale_columns,
 )
 from sdpjordan.model.budget import SWEEP, Budget
-from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.model.problem import Problem, layout_of, row_norms_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.subspaces import combinatorial, exact, numerical
 from sdpjordan.subspaces.closure import least_seconds
@@ -43,7 +44,8 @@ class ContradictionError(Exception):
 class Found:
     """A subspace, and the rows that stay independent on it.
 
-    A combinatorial one also has an orthonormal sparse `basis`. Others come with their `A` · Psi.
+    A combinatorial one also has a sparse `basis`, whose columns are empty or have disjoint
+    supports. Others come with their `A` · Psi.
     """
 
     subspace: Subspace
@@ -86,23 +88,25 @@ class Finder:
             partition = self.partition(family)
             _log.info("Decomposing %s dimensions into simple ideals", f"{partition.dimension:,}")
             psi = exact.isomorphism(self.layout, partition, self.rng, self.budget)
-            basis = partition.matrix(self.layout.weights)
-            basis = scale_columns(basis, np.bincount(basis.indices, basis.data**2) ** -0.5)
-            self._found[family] = self._on(Subspace(family, (psi,), psi.multiplicities()), basis)
+            basis = psi.spread
+            assert basis is not None
+            squares = column_squares(basis)
+            subspace = Subspace(family, (psi,), replace(psi, spread=None).multiplicities(squares))
+            self._found[family] = self._on(subspace, basis, squares)
         return self._found[family]
 
     def known(self, subspace: Subspace, basis: Sparse) -> Found | None:
         """A combinatorial subspace of an earlier problem, if it is admissible for this one too."""
-        weights = self.layout.weights
-        sample = basis @ self.rng.uniform(-1, 1, basis.shape[1]) / weights
+        weights, squares = self.layout.weights, column_squares(basis)
+        sample = basis @ (self.rng.uniform(-1, 1, len(squares)) / np.sqrt(squares)) / weights
         for x in (*self.geometry.anchors, self.geometry.across(sample / largest(sample))):
-            if largest(x - basis @ (x * weights @ basis) / weights) > tolerances.EQUAL:
+            if largest(x - basis @ (x * weights @ basis / squares) / weights) > tolerances.EQUAL:
                 return None
-        return self._on(subspace, basis)
+        return self._on(subspace, basis, squares)
 
-    def _on(self, subspace: Subspace, basis: Sparse) -> Found:
-        A = self.problem.A
-        return Found(subspace, self._independent(A @ basis, row_norms(A)), basis)
+    def _on(self, subspace: Subspace, basis: Sparse, squares: Floats) -> Found:
+        isometric = scale_columns(self.problem.A @ basis, squares**-0.5)
+        return Found(subspace, self._independent(isometric, row_norms_of(self.problem)), basis)
 
     def optimal(self, expect: Callable[[float], None] = lambda share: None) -> Found:
         """S_opt, searched for inside the signed subspace, where every step is cheaper.

@@ -39,12 +39,24 @@ class Geometry:
         """x - P_L x. A subspace is invariant under this exactly when it is under P_L."""
         return self.rows.project(x * self._scale) / self._scale
 
+    @cached_property
+    def _used_scale(self) -> Floats:
+        metric = self.metric if isinstance(self.metric, float) else self.metric[self.rows.used]
+        return self.layout.weights[self.rows.used] * np.sqrt(metric)
+
+    def roughly_across(self, part: Floats) -> Floats:
+        """`across` on the coordinates that A uses, well enough to tell equal entries."""
+        scale = self._used_scale
+        return self.rows.fit(part * scale, tolerances.ROUGH_RESIDUAL)[1] / scale
+
 
 def geometry_of(layout: Layout, rows: RowSpace, c: Floats, least_norm: Floats) -> Geometry:
-    cost = c - rows.project(c)
-    anchors = []
-    if largest(cost) > tolerances.NEGLIGIBLE * largest(c):
-        anchors.append(cost / max(largest(cost), largest(c) / _MOST_MAGNIFICATION))
-    if largest(least_norm) > 0:
-        anchors.append(least_norm / largest(least_norm))
-    return Geometry(layout, rows, tuple(anchor / layout.weights for anchor in anchors))
+    cost, anchors = c.copy(), []
+    cost[rows.used] -= rows.fit(c[rows.used])[1]
+    if (size := largest(cost)) > tolerances.NEGLIGIBLE * (whole := largest(c)):
+        anchors.append(np.divide(cost, max(size, whole / _MOST_MAGNIFICATION), out=cost))
+    if size := largest(least_norm[rows.used]):
+        anchors.append(least_norm / size)
+    for anchor in anchors:
+        anchor /= layout.weights
+    return Geometry(layout, rows, tuple(anchors))

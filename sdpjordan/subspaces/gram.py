@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import qdldl
 import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.linalg import LinearOperator, SuperLU, cg, minres, splu
+from scipy.sparse.linalg import LinearOperator, cg, minres, splu
 
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Sparse
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.model.cholesky import upper_factor
-from sdpjordan.model.fill import gram_fill
+from sdpjordan.model.fill import Fill, gram_fill
 
 # Up to this many rows, a dense factorisation is quicker than planning a sparse one.
 _FEW_ROWS = 400
@@ -20,6 +21,8 @@ _MOST_DENSE_COLUMNS = 200
 _MOST_CG_ITERATIONS = 1000
 # About this many systems are solved with one factorisation.
 _SOLVES = 20
+# SuperLU's supernodes pay only for a factor with this many entries in a typical column.
+_SUPERNODAL_WIDTH = 200
 
 
 class Inverse(NamedTuple):
@@ -28,6 +31,14 @@ class Inverse(NamedTuple):
     solve: Callable[[Floats], Floats]
     seconds: float
     pivot: float = 1.0
+
+
+class Factor(NamedTuple):
+    """A solver from a sparse factorisation, the pivot of each row, and the size of one factor."""
+
+    solve: Callable[[Floats], Floats]
+    pivots: Floats
+    entries: int
 
 
 def invert_gram(A: Sparse, budget: Budget) -> Inverse:
@@ -54,8 +65,9 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
         return _dense(A, budget)
     budget.charge(sparse_seconds)
     memory.require(24 * fill.entries, "Factoring the equations")
-    factor = factor_sparse(rest, tolerances.UPDATE_SHIFT if apart.any() else tolerances.GRAM_SHIFT)
-    inverse = Inverse(factor.solve, 2 * factor.nnz * SPARSE_FLOP, float(factor.U.diagonal().min()))
+    shift = tolerances.UPDATE_SHIFT if apart.any() else tolerances.GRAM_SHIFT
+    solve, pivots, entries = factor_sparse(rest, shift, fill)
+    inverse = Inverse(solve, 4 * entries * SPARSE_FLOP, float(pivots.min()))
     return _with_update(inverse, A[:, apart]) if apart.any() else inverse
 
 
@@ -74,13 +86,20 @@ def gram_matrix(A: Sparse, budget: Budget) -> Floats:
     return dense @ dense.T
 
 
-def factor_sparse(A: Sparse, shift: float = tolerances.GRAM_SHIFT) -> SuperLU:
+def factor_sparse(A: Sparse, shift: float, fill: Fill) -> Factor:
     """The shifted A Aᵀ, factored with pivots on the diagonal."""
-    gram = (A @ A.T + shift * sp.eye_array(A.shape[0])).tocsc()
+    gram = (A @ A.T + shift * sp.eye_array(A.shape[0], format="csr")).T
+    if fill.flops < _SUPERNODAL_WIDTH * fill.entries:
+        solver = qdldl.Solver(sp.triu(gram, format="csc"), upper=True)
+        lower, diagonal, order = solver.factors()
+        pivots = np.empty(len(order))
+        pivots[order] = diagonal
+        return Factor(solver.solve, pivots, lower.nnz + len(order))
     # Minimum degree is quadratic in the length of a long row, which COLAMD sets aside.
     long_rows = np.diff(gram.indptr).max() > 2000
     ordering = "COLAMD" if long_rows else "MMD_AT_PLUS_A"
-    return splu(gram, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factor = splu(gram, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return Factor(factor.solve, factor.U.diagonal()[factor.perm_c], factor.nnz // 2)
 
 
 def _dense(A: Sparse, budget: Budget) -> Inverse:
@@ -121,7 +140,7 @@ def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -
 def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:
     """The inverse after adding C Cᵀ, by the Woodbury identity."""
     memory.require(24 * columns.shape[0] * columns.shape[1], "Factoring the equations")
-    solved = inverse.solve(columns.toarray())
+    solved = np.column_stack([*map(inverse.solve, columns.T.toarray())])
     capacitance = scipy.linalg.lu_factor(np.eye(columns.shape[1]) + columns.T @ solved)
 
     def solve(r: Floats) -> Floats:

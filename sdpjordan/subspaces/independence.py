@@ -4,10 +4,18 @@ import numpy as np
 import scipy.linalg
 
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_norms, scale_rows
+from sdpjordan.model.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    reduce_rows,
+    row_norms,
+    scale_rows,
+    without_empty_columns,
+)
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.model.cholesky import upper_factor
-from sdpjordan.model.fill import gram_fill
+from sdpjordan.model.fill import Fill, gram_fill
 from sdpjordan.subspaces.gram import factor_sparse, gram_matrix
 from sdpjordan.subspaces.partition import Partition
 
@@ -28,7 +36,7 @@ def independent_rows(
     norms = row_norms(A)
     rows = np.flatnonzero((np.diff(A.indptr) > 0) & (norms > noise))
     A = scale_rows(A, 1 / norms)
-    rows = rows[_distinct(A[rows], rng)]
+    rows = rows[_distinct(A, rows, rng)]
     kept = []
     for _ in range(_MOST_PEELS):
         private = _has_private_column(A[rows])
@@ -37,21 +45,18 @@ def independent_rows(
         if 50 * private.sum() <= len(rows):
             break
     if len(rows) > 1:
-        rest = A[rows]
-        rows = rows[
-            _by_factorization(
-                rest[:, np.bincount(rest.indices, minlength=A.shape[1]) > 0], rng, budget
-            )
-        ]
+        rows = rows[_by_factorization(without_empty_columns(A[rows])[1], rng, budget)]
     return np.sort(np.concatenate([*kept, rows]))
 
 
-def _distinct(A: Sparse, rng: np.random.Generator) -> Ints:
-    """One of each set of unit rows that are equal up to sign, told apart by random projections."""
-    classes = Partition(A.shape[0], "signed")
+def _distinct(A: Sparse, rows: Ints, rng: np.random.Generator) -> Ints:
+    """One of each set of these unit rows that are equal up to sign, by random projections."""
+    classes = Partition(len(rows), "signed")
     for _ in range(3):
-        classes.refine(A @ rng.standard_normal(A.shape[1]), tolerances.NEGLIGIBLE)
-    return np.sort(np.unique(classes.labels, return_index=True)[1])
+        classes.refine((A @ rng.standard_normal(A.shape[1]))[rows], tolerances.NEGLIGIBLE)
+    first = np.full(classes.dimension + 1, len(rows))
+    np.minimum.at(first, classes.labels, np.arange(len(rows)))
+    return np.sort(first[first < len(rows)])
 
 
 def _has_private_column(A: Sparse) -> Ints:
@@ -77,23 +82,18 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
     if not memory.fits(24 * fill.entries):
         return np.arange(rows)
     budget.charge(fill.flops * SPARSE_FLOP / 4)
-    return _by_sparse_pivots(A)
+    return _by_sparse_pivots(A, fill)
 
 
-def _by_sparse_pivots(A: Sparse) -> Ints:
+def _by_sparse_pivots(A: Sparse, fill: Fill) -> Ints:
     """A dependent row's pivot is the shift times the squared length of its dependency.
 
     That length may be large, so such a pivot is known by its growing with the shift.
     """
-
-    def pivots(shift: float) -> Floats:
-        factor = factor_sparse(A, shift)
-        return factor.U.diagonal()[factor.perm_c]
-
-    first = pivots(tolerances.GRAM_SHIFT)
+    first = factor_sparse(A, tolerances.GRAM_SHIFT, fill).pivots
     independent = first > tolerances.GRAM_PIVOT
     if first[independent].min(initial=1.0) < np.sqrt(tolerances.GRAM_PIVOT):
-        independent &= pivots(10 * tolerances.GRAM_SHIFT) < 5 * first
+        independent &= factor_sparse(A, 10 * tolerances.GRAM_SHIFT, fill).pivots < 5 * first
     return np.flatnonzero(independent)
 
 

@@ -13,9 +13,9 @@ from sdpjordan.model.budget import SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.model.cones import PSD, Cone
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import position
-from sdpjordan.subspaces.combinatorial import exact_bound, random_integers
 from sdpjordan.subspaces.components import Components
 from sdpjordan.subspaces.partition import Partition
+from sdpjordan.subspaces.squares import exact_bound, packed_product, random_integers
 
 # Below this order, or with more diagonal classes than this, the eigenvalues are cheaper.
 _SMALLEST_ORDER = 100
@@ -34,11 +34,11 @@ def quotients(
     points = np.unique(block.diagonal[0], return_index=True)[1]
     if len(points) > _MOST_DIAGONAL_CLASSES:
         return None
-    layout = Layout([block.cone])
-    bound = exact_bound(layout)
+    bound = exact_bound(Layout([block.cone]))
     budget.charge(order**2 * SWEEP)
     values = np.concatenate(([0.0], random_integers(classes, bound, rng)))
-    matrix = layout.matrices[0].unpack(values[block.labels[0]] * block.factors[0])[0]
+    entries = values[block.labels[0]]
+    entries *= block.factors[0]
     found: list[tuple[Cone, Sparse]] = []
     room = order // 2
     for point in points:
@@ -48,7 +48,9 @@ def quotients(
             if cells.dimension > room:
                 return None
             budget.charge(order**2 * SPARSE_FLOP)
-            vector = matrix @ cells.expand(random_integers(cells.dimension, bound, rng))
+            vector = packed_product(
+                entries, cells.expand(random_integers(cells.dimension, bound, rng))
+            )
         room -= cells.dimension
         found.append(
             (PSD(cells.dimension), _action(block.labels[0], block.factors[0], cells, classes))

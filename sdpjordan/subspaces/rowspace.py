@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Sparse, largest, row_norms, scale_rows
+from sdpjordan.model.arrays import (
+    Floats,
+    Sparse,
+    largest,
+    row_norms,
+    scale_rows,
+    without_empty_columns,
+)
 from sdpjordan.model.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.subspaces.gram import Inverse, invert_gram
 
@@ -31,10 +38,10 @@ class RowSpace:
         budget.charge(A.nnz * 4 * SWEEP + 5 * CALL)
         self._norms = row_norms(A)
         self._width = A.shape[1]
-        self._used = np.flatnonzero(np.bincount(A.indices, minlength=A.shape[1]))
-        self._A = scale_rows(
-            A if len(self._used) == self._width else A[:, self._used], 1 / self._norms
-        )
+        #: The columns that are not empty.
+        self.used, compact = without_empty_columns(A)
+        self._A = scale_rows(compact, 1 / self._norms)
+        self._transpose = self._A.T
         self._gram: Inverse = invert_gram(self._A, budget)
         self._orthogonal: _Orthogonal | None = None
         self._orthogonal = self._factor_if_suspect(budget)
@@ -59,57 +66,66 @@ class RowSpace:
     def _converges(self) -> bool:
         """Exactly dependent rows do no harm, but nearly dependent ones stall the refinement."""
         x = np.sin(np.arange(1.0, self._A.shape[1] + 1) ** 2)
-        return largest(self._A @ (x - self._fit(x)[1])) <= tolerances.CANCELLED
+        return largest(self._A @ (x - self.fit(x)[1])) <= tolerances.CANCELLED
 
     def project(self, x: Floats) -> Floats:
         """The part of x in the row space."""
-        return self._widen(self._fit(x[self._used])[1])
+        return self.widen(self.fit(x[self.used])[1])
 
     def coefficients(self, x: Floats) -> Floats:
         """A y for which Aᵀy is nearest to x."""
-        return self._fit(x[self._used])[0] / self._norms
+        return self.fit(x[self.used])[0] / self._norms
 
     def least_norm(self, b: Floats) -> tuple[Floats, Floats]:
         """The shortest x that comes nearest to A x = b, and the residual of the unit rows."""
         A, b = self._A, b / self._norms
         if self._orthogonal:
             x = self._orthogonal.basis @ (self._orthogonal.inverse @ b)
-            return self._widen(x), b - A @ x
+            return self.widen(x), b - A @ x
         x, last = np.zeros(A.shape[1]), 0.0
         for _ in range(_MOST_REFINEMENTS):
-            step = self._gram.solve(b - A @ x) @ A
+            step = self._transpose @ self._gram.solve(b - A @ x)
             x += step
             size = float(np.linalg.norm(step))
             if _is_finished(size, last, float(np.linalg.norm(x))):
                 break
             last = size
-        return self._widen(x), b - A @ x
+        return self.widen(x), b - A @ x
 
     def contradiction(self, residual: Floats) -> Floats:
         """A y with Aᵀy = 0 and b·y > 0, from the residual of equations that have no solution."""
         for _ in range(3):
-            residual = residual - self._fit(residual @ self._A)[0]
+            residual = residual - self.fit(residual @ self._A)[0]
         return residual / self._norms
 
-    def _fit(self, x: Floats) -> tuple[Floats, Floats]:
+    def fit(self, x: Floats, enough: float = np.finfo(float).eps) -> tuple[Floats, Floats]:
+        """The coefficients of the unit rows and the projection, all on the `used` columns.
+
+        A residual of `enough` times x needs no refinement.
+        """
         A = self._A
         if self._orthogonal:
             along = x @ self._orthogonal.basis
             return along @ self._orthogonal.inverse, self._orthogonal.basis @ along
         y, fitted = np.zeros(A.shape[0]), np.zeros(A.shape[1])
-        scale, last = float(np.linalg.norm(x)), 0.0
+        scale, last, floor = float(np.linalg.norm(x)), 0.0, enough * largest(x)
         for _ in range(_MOST_REFINEMENTS):
-            step = self._gram.solve(A @ (x - fitted))
-            change = step @ A
+            if largest(residual := A @ (x - fitted)) <= floor:
+                break
+            step = self._gram.solve(residual)
+            change = self._transpose @ step
             y, fitted, size = y + step, fitted + change, float(np.linalg.norm(change))
             if _is_finished(size, last, scale):
                 break
             last = size
         return y, fitted
 
-    def _widen(self, x: Floats) -> Floats:
+    def widen(self, x: Floats) -> Floats:
+        """The vector that is x on the `used` columns."""
+        if len(x) == self._width:
+            return x
         wide = np.zeros(self._width)
-        wide[self._used] = x
+        wide[self.used] = x
         return wide
 
 
