@@ -7,7 +7,9 @@ from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.problem import Problem, snapshot
+from sdpjordan.planning.early_split import split_early
 from sdpjordan.planning.pipeline import Presolve, read
+from sdpjordan.planning.split_original import from_given
 from sdpjordan.planning.trace import Trace
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction
@@ -32,14 +34,18 @@ def reduce(
 
     The reduced problem uses the cone types in `cones`, or with None each ideal's own. "auto"
     picks the subspace or form that the installed solvers are expected to finish soonest.
-    `facial` also restricts it to a face, and `rescale` also searches in canonical units. Data
-    below `noise` times their neighbours are taken for the rounding errors of zeros.
+    `facial` also restricts it to a face, and `rescale` also searches in canonical units.
+    `chordal` then splits sparse blocks into cliques. Data below `noise` times their neighbours are
+    taken for the rounding errors of zeros.
     """
     original = Original(snapshot(problem), noise)
     settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
     accepted = None if cones is None else cone_types(cones)
-    backends = discovery.resolve("auto") if "auto" in (subspace, form) else []
-    chain = Presolve(read(original), settings, backends, trace := Trace()).run()[0].chain
+    solver = "auto" if "auto" in (subspace, form) else None
+    original, settings = split_early(original, settings, solver, trace := Trace())
+    backends = discovery.resolve(solver) if solver else []
+    chain = Presolve(read(original), settings, backends, trace).run()[0].chain
+    chain = from_given(original, chain)
     if accepted is not None:
         chain = change_cones(chain, accepted, smallest=True)
     return Reduction(

@@ -4,21 +4,28 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sdpjordan.algebra.ideals import Ideal, ideals_of, rank_and_kind
 from sdpjordan.backends.protocol import Options
 from sdpjordan.checking.judge import Errors, Flaw, Verdict
 from sdpjordan.checking.original import Original
+from sdpjordan.chordal.patterns import ShortVector
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats
+from sdpjordan.model.cones import MatrixCone
 from sdpjordan.model.errors import InputError
+from sdpjordan.model.factors import factor_of, thinned
 from sdpjordan.model.problem import Problem, html_table, layout_of, snapshot
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
+from sdpjordan.model.vectorization import smat
 from sdpjordan.planning.precedent import Precedent, Run
+from sdpjordan.planning.split_original import Vector, from_problem, vectors_of
 from sdpjordan.planning.trace import Event
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.running.attempts import Runner
@@ -72,7 +79,12 @@ class Reduction:
         """The dimension of the subspace. Free variables do not count."""
         if self._restriction:
             return self._restriction.subspace.dimension
-        return len(layout_of(self._original.given).conic)
+        return self._full_dimension
+
+    @property
+    def _full_dimension(self) -> int:
+        layout = layout_of(self._original.given)
+        return layout.dimension - len(layout.free)
 
     @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
@@ -102,7 +114,7 @@ class Reduction:
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
         runner = Runner(self._original, Options(tolerance))
-        verdict = runner.verdict(self._chain, solution)
+        verdict = runner.verdict(from_problem(self._original, self._chain), solution)
         timings = {stage: runner.timings[stage] for stage in ("lift", "check")}
         return result_of(verdict, None, timings, self)
 
@@ -128,7 +140,7 @@ class Reduction:
         ideals = ideals_of(self._restriction.new_cones() if self._restriction else layout)
         return {
             "subspace": self.subspace,
-            "dimension": f"{len(layout.conic):,} → {self.dimension:,}",
+            "dimension": f"{self._full_dimension:,} → {self.dimension:,}",
             "equations": f"{len(self._original.given.b):,} → {len(self.problem.b):,}",
             "ranks": describe_ranks(ideals),
         }
@@ -150,7 +162,8 @@ class Result:
     `notes` says in sentences what was chosen and why. `uncertainty` estimates how far `objective`
     is from the true optimum, and `iterations` counts the steps of the run that gave the answer.
     `largest_error` is the worst of `errors` and of each row and cone beside its own terms.
-    `trace` has an event for each run of a presolver or a solver.
+    `trace` has an event for each run of a presolver or a solver. With a large sparse block, `x`
+    and `s` are formed on first use, and `factor` needs neither.
     """
 
     status: Status
@@ -168,6 +181,31 @@ class Result:
     iterations: int | None = None
     largest_error: float | None = None
     trace: tuple[Event, ...] = ()
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            return value.whole if isinstance(value, ShortVector) else value
+
+    def factor(self, k: int) -> NDArray[Any]:
+        """V with V V* the matrix of cone k in x, and no more columns than its numerical rank.
+
+        The columns of a real or complex V are orthogonal, and the longest comes first.
+        """
+        layout, x = layout_of(self.reduction._original.given), held(self, "x")
+        if not (isinstance(k, Integral) and -len(layout.cones) <= k < len(layout.cones)):
+            raise InputError(f"There is no cone {k!r}; the problem has {len(layout.cones):,}.")
+        if not isinstance(cone := layout.cones[k], MatrixCone):
+            raise InputError(f"Cone {k} is {cone}, and only a matrix has a factor.")
+        if x is None:
+            raise InputError(f"A result that is {self.status} has no x to factor.")
+        start = layout.starts[k]
+        if not isinstance(x, ShortVector):
+            return factor_of(smat(x[start : start + cone.dimension], cone))
+        if (factor := x.factors.get(k % len(layout.cones))) is not None:
+            return thinned(factor)
+        return factor_of(smat(x.between(start, start + cone.dimension), cone))
 
     def _facts(self) -> dict[str, str]:
         facts = {"status": str(self.status)}
@@ -191,12 +229,18 @@ class Result:
         return html_table("Result", facts | {"notes": " ".join(self.notes)})
 
 
+def held(result: Result, name: str) -> Vector:
+    """x, y or s, without forming a whole vector that has not been asked for."""
+    return vars(result)[name]
+
+
 def precedent_of(earlier: Result | Reduction) -> Precedent:
     """What an earlier solve offers to the next."""
     reduction = earlier.reduction if isinstance(earlier, Result) else earlier
     if not isinstance(reduction, Reduction):
         raise InputError(f"reuse must be a Result or a Reduction, not {type(earlier).__name__}.")
-    return Precedent(reduction._original, reduction._chain, reduction._settings, reduction._run)
+    chain = from_problem(reduction._original, reduction._chain)
+    return Precedent(reduction._original, chain, reduction._settings, reduction._run)
 
 
 def result_of(
@@ -216,7 +260,8 @@ def result_of(
         notes.append(found.message)
     elif found.message and not verdict.passed:
         notes.append(f"The solver's last word: {found.message.rstrip('.')}.")
-    answer = found.status, verdict.objective, found.x, found.y, found.s, verdict.errors
+    x, y, s = cast(tuple[Any, Any, Any], vectors_of(found))
+    answer = found.status, verdict.objective, x, y, s, verdict.errors
     return Result(
         *answer,
         solver,

@@ -10,9 +10,11 @@ from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem, snapshot
+from sdpjordan.planning.early_split import split_early
 from sdpjordan.planning.plans import Attempt
 from sdpjordan.planning.precedent import Precedent, Run
 from sdpjordan.planning.queue import Queue, explanation
+from sdpjordan.planning.split_original import from_given
 from sdpjordan.planning.trace import Trace
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction, Result, precedent_of, result_of
@@ -45,6 +47,7 @@ def solve(
     `solver` is "auto", the name of a back end, or a `Backend`. `subspace` and `form` are as in
     `reduce`, and "auto" takes whatever should make the whole solve fastest, which may be nothing.
     `time_limit`, in seconds, covers the presolve too. `solver_options` go to a named solver.
+    `chordal` splits sparse blocks into cliques: always, never, or with None where it should pay.
     From `reuse`, whatever still holds for this problem is kept. Data below `noise` times their
     neighbours are taken for the rounding errors of zeros.
     """
@@ -63,13 +66,17 @@ def solve(
     if solver == "auto" and own:
         raise InputError("solver_options belong to one solver; name it with solver=.")
     runner = Runner(original, options, portable=isinstance(solver, str))
-    trace = Trace()
+    with runner.stage("presolve"):
+        earlier = precedent and precedent.original
+        original, settings = split_early(original, settings, solver, trace := Trace(), earlier)
+        runner.original = original
     best = _best_attempt(runner, settings, solver, precedent, trace)
     if original.rests_on_noise(best.verdict.solution):
         original = runner.original = replace(original, sides=True)
         best = _best_attempt(runner, settings, solver, None, trace)
 
-    chain, notes = with_original_objective(best.plan.chain), (*trace.notes(), explanation(best))
+    chain = with_original_objective(from_given(original, best.plan.chain))
+    notes = *trace.notes(), explanation(best)
     reduction = Reduction(
         problem, chain, notes, _meant=original, _settings=settings, _run=Run.of(best)
     )

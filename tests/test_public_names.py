@@ -74,7 +74,7 @@ def test_attributes():
         (problem, "A b c cones from_inequalities maximize offset unpack"),
         (
             result,
-            "errors iterations largest_error notes objective reduction s solver status timings "
+            "errors factor iterations largest_error notes objective reduction s solver status timings "
             "trace uncertainty x y",
         ),
         (

@@ -156,7 +156,7 @@ def test_a_near_miss_is_mended_without_a_second_solve():
     assert result.status == "optimal" and len(backend.seen) == 1
 
 
-def test_a_sparse_block_is_priced_by_its_cliques():
+def test_a_sparse_block_is_split_before_it_would_be_refused():
     # Clarabel could not hold this block whole. On an even cycle, every edge is cut.
     order = 400
     adjacency = np.roll(np.eye(order), 1, axis=0)

@@ -5,10 +5,8 @@ from dataclasses import replace
 from importlib import metadata, util
 from typing import Any
 
-import numpy as np
-
 import sdpjordan as sj
-from sdpjordan_clarabel.cones import CONES, MERGING, cliques_of, decomposition_pays
+from sdpjordan_clarabel.cones import CONES, MERGING
 from sdpjordan_clarabel.panics import PanicError, panics_caught, pass_on
 from sdpjordan_clarabel.running import Callback, run
 
@@ -35,9 +33,6 @@ _NONSYMMETRIC_ENTRIES = 40
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
 _SHARED_ROWS = 0.25
-_CLIQUE_GROWTH = 4
-_COMPLETION_FLOPS = 6
-_UNSPLIT_SHARE = 3
 _BYTES_PER_ENTRY = 110
 _BYTES_PER_FILL = 24
 _BYTES_PER_COORDINATE = 600
@@ -59,7 +54,6 @@ class ClarabelBackend:
         """Each step factors a matrix that holds the data and a dense Hessian per PSD block.
 
         A Hessian has one row per coordinate, and fills in against every row that meets its block.
-        A sparse block is split into its cliques, which overlap and which Clarabel merges in part.
         """
         has_matrices = any(isinstance(block.cone, sj.PSD) for block in shape.blocks)
         flops, fill = (shape.factor_flops, shape.factor_entries) if has_matrices else shape.saddle
@@ -69,15 +63,6 @@ class ClarabelBackend:
             size = cone.dimension
             entries += nonzeros + copies * size
             entries += copies * _NONSYMMETRIC_ENTRIES * isinstance(cone, sj.Exponential | sj.Power)
-            sizes = np.array([sj.PSD(order).dimension for order in cliques_of(block)], dtype=float)
-            # Cliques that would take more room than their block are merged back into it.
-            if isinstance(cone, sj.PSD) and 0 < _CLIQUE_GROWTH * (sizes @ sizes) < copies * size**2:
-                blocks += len(sizes)
-                coordinates += int(sizes.sum()) + copies * size // _UNSPLIT_SHARE
-                entries += _CLIQUE_GROWTH * (sizes @ sizes) / 2
-                flops += _CLIQUE_GROWTH**1.5 * (sizes**3).sum() / 3
-                flops += _COMPLETION_FLOPS * copies * cone.size**3
-                continue
             coordinates += copies * size
             if isinstance(cone, sj.PSD):
                 blocks += copies
@@ -105,7 +90,7 @@ class ClarabelBackend:
         started, dual = time.monotonic(), sj.Inequalities(problem)
         form = native_form(dual)
         is_small = sum(form.A.shape) < _THREADED_ORDER
-        settings = _settings(options, decomposition_pays(dual.cones, form.A, form.b), is_small)
+        settings = _settings(options, is_small)
         monitor, late = options.monitor(), False
 
         def is_late(info: Any) -> bool:
@@ -143,8 +128,7 @@ def _tangled(shape: sj.Shape, order: int) -> int:
     for block in shape.blocks:
         cone, copies, nonzeros = block.cone, block.copies, block.nonzeros
         count = copies * cone.dimension
-        whole = isinstance(cone, sj.PSD) and not cliques_of(block)
-        degree = nonzeros / count + cone.dimension * whole
+        degree = nonzeros / count + cone.dimension * isinstance(cone, sj.PSD)
         dense += count if degree > limit and nonzeros > limit * shape.rows else 0
     return dense and dense + shape.rows
 
@@ -162,7 +146,6 @@ def _linked(shape: sj.Shape) -> int:
         if isinstance(block.cone, sj.PSD)
         and block.cone.dimension > length
         and block.rows > max(_SHARED_ROWS * shape.rows, block.cone.dimension)
-        and not cliques_of(block)
     )
 
 
@@ -183,7 +166,7 @@ def _may_regularise(problem: sj.Problem, options: sj.Options) -> bool:
     return has_equations and "static_regularization_constant" not in options.solver_options
 
 
-def _settings(options: sj.Options, decompose: bool, is_small: bool) -> Any:
+def _settings(options: sj.Options, is_small: bool) -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
@@ -191,12 +174,8 @@ def _settings(options: sj.Options, decompose: bool, is_small: bool) -> Any:
     settings.tol_gap_abs = settings.tol_gap_rel = options.gap_tolerance or options.tolerance
     settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
     settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
-    settings.chordal_decomposition_enable = decompose
+    settings.chordal_decomposition_enable = False
     settings.chordal_decomposition_merge_method = MERGING
-    if decompose:
-        # Refining each step beyond what the tolerances need adds a sixth to a split block's time.
-        settings.iterative_refinement_reltol = settings.tol_infeas_rel
-        settings.iterative_refinement_abstol = settings.tol_infeas_rel
     if is_small:
         settings.max_threads = 1
     if options.time_limit is not None:

@@ -25,6 +25,7 @@ def solve_keywords(settings: Any, given: dict[str, Any]) -> dict[str, Any]:
         "max_iterations": None if settings.max_iter == _DEFAULTS.max_iter else settings.max_iter,
         "time_limit": max(0.0, settings.time_limit),
         "verbose": settings.verbose,
+        "chordal": None if settings.chordal_decomposition_enable else False,
     } | given
     if not is_clarabel:
         return keywords

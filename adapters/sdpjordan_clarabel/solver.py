@@ -166,14 +166,8 @@ class DefaultSolver:
         # Only a back end that is named can be sent to a child process, where limits are enforced.
         if is_clarabel and (backend.callback or backend.target):
             keywords["solver"] = backend
-        try:
-            keywords.setdefault("reuse", self._last)
-            result = self._last = sj.solve(model.problem, **keywords)
-        except sj.TooLargeError:
-            # The estimate cannot see what Clarabel's chordal decomposition saves.
-            if is_clarabel and model.is_chordal and self._settings.chordal_decomposition_enable:
-                return None
-            raise
+        keywords.setdefault("reuse", self._last)
+        result = self._last = sj.solve(model.problem, **keywords)
         steps = (keywords.get("solver_options") or {}).get("max_iter", keywords["max_iterations"])
         steps = self._settings.max_iter if steps is None else steps
         return DefaultSolution(

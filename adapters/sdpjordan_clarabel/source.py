@@ -8,7 +8,7 @@ import clarabel
 import numpy as np
 
 import sdpjordan as sj
-from sdpjordan_clarabel.cones import NAMES, decomposition_pays
+from sdpjordan_clarabel.cones import NAMES
 from sdpjordan_clarabel.data import symmetric
 
 _KINDS = {getattr(clarabel, name): kind for kind, name in NAMES.items()}
@@ -42,7 +42,6 @@ class Model:
     b: np.ndarray
     kept: np.ndarray
     equations: int
-    is_chordal: bool
 
     @classmethod
     def of(cls, P: Any, q: np.ndarray, A: Any, b: np.ndarray, duals: list[sj.Cone]) -> Self | None:
@@ -68,7 +67,7 @@ class Model:
         problem = sj.Problem.from_inequalities(
             q, rows[conic], b[conic], slacks, rows[equal], b[equal], P=P
         )
-        return cls(problem, P, q, b, kept, len(equal), decomposition_pays(duals, A, b))
+        return cls(problem, P, q, b, kept, len(equal))
 
     def fields(self, result: sj.Result) -> dict[str, Any]:
         """The vectors, objectives and residuals of a `clarabel.DefaultSolution`."""

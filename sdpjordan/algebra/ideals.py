@@ -75,7 +75,8 @@ def ideals_of(layout: Layout, traces: Floats | None = None) -> tuple[Ideal, ...]
     """
     batches = [(1, 1, layout.scalars, 1.0)]
     for blocks in layout.symmetric:
-        cone, unit = blocks.cone, blocks.weights[0]
+        cone = blocks.cone
+        unit = 1.0 if isinstance(cone, MatrixCone) else blocks.weights[0]
         if isinstance(cone, MatrixCone):
             batches.append((cone.size, cone.degree, blocks.starts, unit))
         elif cone.size == 2:

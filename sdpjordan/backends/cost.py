@@ -10,18 +10,14 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import target_of
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.model.arrays import Ints, Mask, assemble
-from sdpjordan.model.blocks import MatrixBlocks
+from sdpjordan.model.arrays import Ints
 from sdpjordan.model.budget import DENSE_FLOP
 from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
-from sdpjordan.model.fill import Fill, clique_orders, gram_fill, saddle_fill
+from sdpjordan.model.fill import Fill, gram_fill, saddle_fill
 from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.model.vectorization import locate
 
 _ITERATIONS = 20
 _DENSE_ROW = 4
-# A pattern with more entries than this per row fills in, and ordering it would take long.
-_MOST_DEGREE = 30
 
 
 class Estimate(NamedTuple):
@@ -48,12 +44,11 @@ class BlockShape:
     dense_rows: float = 0.0
     dense_nonzeros: float = 0.0
     density: float = 1.0
-    _cliques: Callable[[], tuple[int, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def cliques(self) -> tuple[int, ...]:
-        """The orders of the cliques of a chordal extension of sparse data, found on first use."""
-        return self._cliques()
+        """None, for back ends that still ask: sparse blocks are split before they are priced."""
+        return ()
 
 
 @dataclass(frozen=True)
@@ -119,22 +114,10 @@ def shape_of(problem: Problem) -> Shape:
         long = meets.data > _DENSE_ROW * blocks.cone.size * blocks.cone.degree
         dense = meets.data[long][np.isin(meets.indices[long], block_of[blocks.starts])]
         outline = replace(outline, dense_rows=len(dense), dense_nonzeros=float(dense.sum()))
-        pattern = blocks.gather(occupied)
-        touched = int(np.count_nonzero(pattern, axis=1).max())
-        if touched <= _MOST_DEGREE * blocks.cone.size and touched < blocks.cone.dimension:
-            outline = replace(outline, _cliques=cache(partial(_cliques, blocks, pattern)))
+        touched = int(np.count_nonzero(blocks.gather(occupied), axis=1).max())
         batches.append(replace(outline, density=touched / blocks.cone.dimension))
     saddle = cache(partial(saddle_fill, A))
     return _MeasuredShape(tuple(batches), A.shape[0], *gram_fill(meets), saddle)
-
-
-def _cliques(blocks: MatrixBlocks, pattern: Mask) -> tuple[int, ...]:
-    cone = blocks.cone
-    block, coordinate = np.nonzero(pattern)
-    row, column, _ = locate(coordinate, cone.degree)
-    nodes, first = len(blocks) * cone.size, block * cone.size
-    graph = assemble([(first + row, first + column, 1.0)], (nodes, nodes))
-    return tuple(clique_orders(graph).tolist())
 
 
 def estimate(backend: Backend, shape: Shape) -> Estimate:
@@ -159,14 +142,9 @@ def as_taken(backend: Backend, shape: Shape) -> Shape:
                 copies=block.copies * copies,
                 nonzeros=growth * block.nonzeros,
                 dense_nonzeros=growth * block.dense_nonzeros,
-                _cliques=partial(_embedded_cliques, block, cone),
             )
         )
     return replace(shape, blocks=tuple(blocks))
-
-
-def _embedded_cliques(block: BlockShape, cone: Cone) -> tuple[int, ...]:
-    return tuple(order * cone.size // block.cone.size for order in block.cliques)
 
 
 def _interior_point(shape: Shape) -> Estimate:

@@ -73,7 +73,8 @@ def cone_violation(layout: Layout, x: Floats, tolerance: float, dual: bool = Fal
     smallest = [x[layout.scalars].min(initial=0.0)]
     smallest += [blocks.smallest(x).min() for blocks in layout.spins]
     for others in layout.nonsymmetric:
-        smallest.append(-others.shortfall(others.gather(x), np.ones((len(others), 3)), dual)[0])
+        rows = others.gather(x)
+        smallest.append(-others.shortfall(rows, np.ones_like(rows), dual)[0])
     entries = x / layout.weights
     smallest += [_smallest_eigenvalue(blocks, entries, tolerance) for blocks in layout.matrices]
     return float(max(0.0, -min(smallest)))

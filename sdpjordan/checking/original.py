@@ -69,8 +69,11 @@ class Original:
         )
         return bool(abs(data * marks @ vector) > abs(data @ vector) / 2)
 
-    def notes(self, solution: Solution) -> list[str]:
-        """A warning if the answer would not hold for what was dropped, on that part's own terms."""
+    def notes(self, solution: Solution, columns: Ints | None = None) -> list[str]:
+        """A warning if the answer would not hold for what was dropped, on that part's own terms.
+
+        `columns` are the numbers by which the caller knows the variables, if they are not these.
+        """
         if not self._dropped:
             return []
         A, b, c = self.given.A, self.given.b, self.given.c
@@ -84,7 +87,8 @@ class Original:
         if (y := solution.y) is not None:
             misses = affine * c * self._dropped.c - y @ dropped
             terms = affine * np.abs(c) + np.abs(y) @ abs(A)
-            names += _named("column", np.flatnonzero(_matters(misses, terms)))
+            missed = np.flatnonzero(_matters(misses, terms))
+            names += _named("column", missed if columns is None else columns[missed])
         return [
             f"The data in {' and '.join(names)} are so small that they were taken for the rounding "
             "errors of zeros, and the answer does not hold with them. If they are meant, pass "

@@ -1,30 +1,19 @@
-"""The map file: a `Reduction`, saved so that a solution found elsewhere can be lifted later.
-
-It is a ZIP archive, whose checksums expose damage. `map.json` holds the format's name and version
-and the tree of steps, and each array is a `.npy` member.
-"""
-
-import io
-import json
-import lzma
-import os
-import zipfile
-import zlib
+"""The map file: a `Reduction`, saved so that a solution found elsewhere can be lifted later."""
 
 import numpy as np
 
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
 from sdpjordan.checking.original import Original
-from sdpjordan.formats.archive import Encoder, decode, form
-from sdpjordan.formats.atomic import atomic_output
-from sdpjordan.formats.refusals import require_version
-from sdpjordan.formats.streams import FilePath, reading
-from sdpjordan.model import memory
-from sdpjordan.model.errors import Error, InputError
-from sdpjordan.model.problem import Problem, snapshot
+from sdpjordan.chordal.cliques import CliqueTree
+from sdpjordan.formats.archive import form
+from sdpjordan.formats.container import Container
+from sdpjordan.formats.streams import FilePath
+from sdpjordan.model.errors import InputError
+from sdpjordan.model.problem import Problem, layout_of, snapshot
 from sdpjordan.model.quadratic import Quadratic
 from sdpjordan.model.solution import Solution, Status
+from sdpjordan.planning.split_original import as_judged, from_problem
 from sdpjordan.result import Reduction
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import ConeChange
@@ -37,11 +26,11 @@ from sdpjordan.steps.negation import Negation
 from sdpjordan.steps.outliers import SettingAside
 from sdpjordan.steps.pruning import Pruning
 from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.splitting import Splitting
 from sdpjordan.steps.substitution import Substitution
 from sdpjordan.subspaces.equations import Equations
 from sdpjordan.subspaces.subspace import Subspace
 
-FORMAT = "sdpjordan-map"
 VERSION = 3
 
 
@@ -53,7 +42,8 @@ def _reduction(
     quadratic: Quadratic | None = None,
 ) -> Reduction:
     original._quadratic = quadratic
-    return Reduction(original, chain, notes, _meant=Original(snapshot(original), noise))
+    meant = as_judged(Original(snapshot(original), noise), chain)
+    return Reduction(original, chain, notes, _meant=meant)
 
 
 # The tags and keys here are the format, whatever the classes and their fields are called. When a
@@ -86,6 +76,8 @@ FORMS = {
     "setting aside": form(
         SettingAside, "problem", "rest", "bounds", "slacks", "penalized", "priced", "shares"
     ),
+    "splitting": form(Splitting, "cones", "blocks", "tree"),
+    "clique tree": form(CliqueTree, "members", "parents", "homes"),
     "transposition": form(Transposition, "equations", "rows", "coefficients", "free", "conic"),
     "substitution": form(Substitution, "rest", "rows", "columns", "x0", "X", "y0", "Y"),
     "equations": form(Equations, "A"),
@@ -94,67 +86,19 @@ FORMS = {
     "rotation": form(Rotation, "cone", "starts", "basis", "core"),
     "solution": form(Solution, "status", "x", "y", "s", "message", "iterations"),
 }
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
-_NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+_FILE = Container("map", VERSION, "reduction", FORMS, "sdpjordan reduce --map")
 
 
 def save_map(reduction: Reduction, path: FilePath) -> None:
     """Save all that lifting needs, the original problem included."""
     if not isinstance(reduction, Reduction):
         raise InputError(f"save_map needs a Reduction, not {type(reduction).__name__}.")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
-    encoder = Encoder(FORMS)
-    manifest = {"format": FORMAT, "version": VERSION, "reduction": encoder.encode(reduction)}
-    with (
-        atomic_output(path) as stream,
-        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        # Unlike `writestr`, `open` records no time, so equal reductions give equal files.
-        with archive.open("map.json", "w") as member:
-            member.write(json.dumps(manifest).encode())
-        for name, array in encoder.arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+    _FILE.save(reduction, path)
 
 
 def load_map(path: FilePath) -> Reduction:
     """The reduction that `save_map`, or `sdpjordan reduce --map`, saved."""
-    with reading(path) as data:
-        if not data.startswith(b"PK"):
-            raise InputError("it is not a map; `sdpjordan reduce --map` writes one.")
-        try:
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                return _read(archive)
-        except Error:
-            raise
-        except _DAMAGE + _NONSENSE as error:
-            raise InputError(f"the map is truncated or damaged ({error}).") from error
-
-
-def _read(archive: zipfile.ZipFile) -> Reduction:
-    memory.require(3 * sum(member.file_size for member in archive.infolist()), "unpacking it")
-    if damaged := archive.testzip():
-        raise InputError(f"the map is damaged (its part {damaged} fails its checksum).")
-    manifest = json.loads(archive.read("map.json")) if "map.json" in archive.namelist() else None
-    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
-        raise InputError("it is a ZIP archive, but not a map.")
-    require_version("the map", manifest.get("version"), VERSION)
-    try:
-        reduction = decode(manifest["reduction"], _arrays(archive), FORMS)
-        _rehearse(reduction)
-    except _NONSENSE as error:
-        reason = f"{type(error).__name__}: {str(error).rstrip('.')}"
-        raise InputError(f"the map is damaged: its parts do not fit ({reason}).") from error
-    return reduction
-
-
-def _arrays(archive: zipfile.ZipFile) -> dict[str, np.ndarray]:
-    return {
-        name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name), allow_pickle=False)
-        for name in archive.namelist()
-        if name.endswith(".npy")
-    }
+    return _FILE.load(path, _rehearse)
 
 
 def _rehearse(reduction: Reduction) -> None:
@@ -163,7 +107,11 @@ def _rehearse(reduction: Reduction) -> None:
     x, y = np.zeros(columns), np.zeros(rows)
     with np.errstate(all="ignore"):
         result = reduction.lift(Solution(Status.INACCURATE, x, y, x))
-        reduction.embed(x)
+        conic = x[layout_of(reduction.problem).conic]
+        for step in reversed(from_problem(reduction._original, reduction._chain).steps):
+            conic = step.embed(conic)
+    if len(conic) != len(layout_of(reduction._original.problem).conic):
+        raise ValueError("the steps do not lead back to the original cones")
     if not all(isinstance(text, str) for text in (*result.notes, reduction.subspace)):
         raise TypeError("a note or a name is not text")
     repr(reduction)

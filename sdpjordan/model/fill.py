@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import laplacian, reverse_cuthill_mckee
-from scipy.sparse.linalg import splu
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from sdpjordan.model.arrays import Ints, Sparse, keep_entries, reduce_rows, row_indices
+from sdpjordan.model.arrays import Sparse, keep_entries, reduce_rows, row_indices
 
 # A factorisation with this many flops takes less time than a closer estimate of it.
 _SLIGHT = 2e7
@@ -49,24 +48,6 @@ def gram_fill(pattern: Sparse) -> Fill:
     widths = np.where(lengths[is_short] > 0, places - reach, 0) + 1 + rows - count
     flops = float(widths @ widths) + (rows - count) ** 3 / 3
     return Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
-
-
-def clique_orders(graph: Sparse) -> Ints:
-    """The sizes of the maximal cliques of a graph's chordal extension by minimum degree.
-
-    Each column of the Cholesky factor is a clique, and is maximal unless a child's contains it.
-    """
-    nodes = graph.shape[0]
-    # The factor of an M-matrix has no cancellation, so its nonzeros are the extension.
-    matrix = (laplacian(graph + graph.T) + sp.eye_array(nodes) / nodes).tocsc()
-    options = {"SymmetricMode": True}
-    factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).L
-    factor.eliminate_zeros()
-    factor.sort_indices()
-    sizes = np.diff(factor.indptr)
-    children = np.flatnonzero(sizes > 1)
-    parents = factor.indices[factor.indptr[children] + 1]
-    return np.delete(sizes, parents[sizes[children] == sizes[parents] + 1])
 
 
 def saddle_fill(A: Sparse) -> Fill:

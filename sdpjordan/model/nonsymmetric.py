@@ -16,8 +16,13 @@ _NEAREST, _FURTHEST, _HALVINGS = 1e-16, 1e4, 10
 class NonsymmetricBlocks(Blocks):
     """Each triple has one scale, which is kept at its first coordinate."""
 
-    weights = np.ones(3)
-    ends = (np.zeros(3, dtype=int), np.zeros(3, dtype=int))
+    @property
+    def weights(self) -> Floats:
+        return np.ones(3)
+
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        return np.zeros(3, dtype=int), np.zeros(3, dtype=int)
 
     @property
     def diagonal(self) -> Ints:

@@ -283,7 +283,8 @@ def derive(problem: Problem, **changes: Any) -> Problem:
         fields.update(_cost_field(fields.pop("c")))
     if "cones" in changes:
         fields["cones"] = tuple(derived.cones)
-        fields.pop("_layout", None)
+        if "_layout" not in changes:
+            fields.pop("_layout", None)
     if "cones" in changes or "A" in changes or not derived._matrix:
         fields["_matrix"] = Matrix(derived)
     return derived

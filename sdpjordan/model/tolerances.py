@@ -72,6 +72,10 @@ COMPLETIONS = (0.0, 1.0, 1e1, 1e2, 1e4)
 # The sizes below which the entries of a ray are taken for noise and zeroed, in successive tries.
 RAY_NOISE = (1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2)
 
+# A thin factor leaves out columns that add up to this part of each diagonal entry, or of the
+# largest up to 1. A solver leaves as much where the rank falls short.
+LEFT_OUT = 2e-8
+
 # Two numbers computed from the data are equal when they differ by this much of the largest.
 EQUAL = 1e-8
 

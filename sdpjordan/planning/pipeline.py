@@ -13,10 +13,11 @@ from sdpjordan.checking.original import Original
 from sdpjordan.model import memory
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import layout_of
+from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Plan, price, ranked
 from sdpjordan.planning.trace import PresolveEvent, Trace
+from sdpjordan.presolvers.chordal import Chordal
 from sdpjordan.presolvers.faces import Faces, FacesAsWritten
 from sdpjordan.presolvers.named import NamedSubspace
 from sdpjordan.presolvers.presolver import Presolver, allowance
@@ -32,6 +33,7 @@ PIPELINE: tuple[Presolver, ...] = (
     FacesAsWritten(),
     NaturalSide(),
     NamedSubspace(),
+    Chordal(),
     Symmetry(),
     Faces(),
     OtherSide(),
@@ -43,11 +45,16 @@ _DAY = 86_400.0
 _VECTORS, _MATRICES = 12, 3
 
 
-def read(original: Original) -> Chain:
-    """The minimisation, without noise, that every presolve starts from."""
-    layout = layout_of(original.given)
+def require_vectors(problem: Problem) -> None:
+    """Raise `TooLargeError` unless there is room to work on vectors as long as x."""
+    layout = layout_of(problem)
     size = _VECTORS * layout.dimension + _MATRICES * layout.matrix_entries
     memory.require(8 * size, f"A problem of {layout.dimension:,} variables")
+
+
+def read(original: Original) -> Chain:
+    """The minimisation, without noise, that every presolve starts from."""
+    require_vectors(original.problem)
     return denoise(minimizing(Chain(original.problem)), original.noise)
 
 
@@ -83,6 +90,10 @@ class Presolve:
     def seconds(self) -> float:
         plan = self.plans[0]
         return min(plan.cost.seconds if plan.fits else _DAY, self._ceiling)
+
+    @property
+    def fits(self) -> bool:
+        return self.plans[0].fits
 
     def run(self, ceiling: float = math.inf) -> list[Plan]:
         """Go through the pipeline until the problem stays as it is, and rank the plans.

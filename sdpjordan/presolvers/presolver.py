@@ -33,6 +33,10 @@ class Context(Protocol):
     def seconds(self) -> float:
         """The estimate for the next run of a solver, which is the most that could be saved."""
 
+    @property
+    def fits(self) -> bool:
+        """Whether any back end has the memory for any candidate."""
+
     def sides(self, chain: Chain) -> tuple[Chain, ...]:
         """`both_sides` of a chain, computed once."""
 

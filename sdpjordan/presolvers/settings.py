@@ -28,7 +28,8 @@ class Settings:
         for name in ("facial", "rescale", "chordal", "recentre"):
             if (value := getattr(self, name)) not in (True, False, None):
                 raise InputError(f"{name} must be True, False or None, not {value!r}.")
-            if value is not None or self.subspace != "auto":
+            # Under any subspace, a split that is left open may still save a problem from refusal.
+            if value is not None or (self.subspace != "auto" and name != "chordal"):
                 object.__setattr__(self, name, bool(value))
         if not hasattr(self.seed, "__index__") or operator.index(self.seed) < 0:
             raise InputError(f"seed must be a whole number ≥ 0, not {self.seed!r}.")

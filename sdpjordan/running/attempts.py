@@ -44,7 +44,7 @@ class Runner:
         self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
         self._may_supervise = portable and not is_supervised()
         (least, most), problem = policy.UNTHREADED_SIZES, original.given
-        self._is_unthreaded = least < problem.A.nnz + len(problem.c) < most
+        self._is_unthreaded = least < problem.A.nnz + problem.A.shape[1] < most
 
     @contextmanager
     def stage(self, name: str, threaded: bool = False) -> Iterator[None]:

@@ -7,6 +7,7 @@ problem. Files that are there already stay as they are: they stand for those tha
 from pathlib import Path
 
 import numpy as np
+import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.formats.maps import VERSION
@@ -107,6 +108,15 @@ def quadratic():
     return sj.reduce(sj.Problem.from_inequalities([0, 0], [[-1, -1]], [-2], cones, P=P))
 
 
+def cliques():
+    """The relaxation of the largest cut of a hexagon, which is exact."""
+    adjacency = np.roll(np.eye(6), 1, axis=0)
+    c = sj.svec(2 * np.eye(6) - adjacency - adjacency.T) / 4
+    A = [sj.svec(np.diag(unit)) for unit in np.eye(6)]
+    problem = sj.Problem(sp.csr_array([c]), A, np.ones(6), [sj.PSD(6)], maximize=True)
+    return sj.reduce(problem, "none", chordal=True)
+
+
 # Each with the status and the objective of its problem, under the version that first held it.
 VERSION_1 = {
     "pentagon": (pentagon, "optimal", np.sqrt(5)),
@@ -128,6 +138,7 @@ VERSION_2 = {
 VERSION_3 = {
     "noisy": (noisy, "optimal", 1),
     "quadratic": (quadratic, "optimal", 3),
+    "cliques": (cliques, "optimal", 6),
 }
 SAMPLES = VERSION_1 | VERSION_2 | VERSION_3
 COMMITTED = {

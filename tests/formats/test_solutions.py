@@ -114,8 +114,8 @@ def test_our_own_file_keeps_every_bit(tmp_path):
         np.testing.assert_array_equal(getattr(solution, name), getattr(result, name))
     with pytest.raises(sj.InputError, match="another problem"):
         read_solution(path, SDPA_PROBLEM)
-    path.write_text(json.dumps(fields | {"version": 2}))
-    with pytest.raises(sj.InputError, match="version 2"):
+    path.write_text(json.dumps(fields | {"version": 3}))
+    with pytest.raises(sj.InputError, match="version 3"):
         read_solution(path, problem)
 
 

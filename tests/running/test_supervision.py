@@ -116,7 +116,7 @@ order, size = 13_000, sj.PSD(13_000).dimension
 index = np.arange(order)
 A = sp.csr_array((np.ones(order), (index, index * (index + 3) // 2)), (order, size))
 try:
-    sj.solve(sj.Problem(A[[0]], A, np.ones(order), [sj.PSD(order)]))
+    sj.solve(sj.Problem(A[[0]], A, np.ones(order), [sj.PSD(order)]), chordal=False)
 except sj.TooLargeError as error:
     print(error)
 """

@@ -11,7 +11,6 @@ from sdpjordan.checking.judge import check
 from sdpjordan.conformance.cases import CASES
 from sdpjordan_clarabel import to_clarabel
 from sdpjordan_clarabel.backend import ClarabelBackend
-from sdpjordan_clarabel.cones import decomposition_pays
 from sdpjordan_clarabel.running import run
 
 
@@ -50,21 +49,14 @@ def test_a_problem_taken_away_reads_back(name):
     assert verdict.objective == pytest.approx(objective, abs=1e-6)
 
 
-def test_only_a_large_sparse_block_is_decomposed():
-    def pays(weights):
-        problem = max_cut(weights)
-        return decomposition_pays(problem.cones, problem.A.T, problem.c)
-
-    assert pays(cycle(40))
-    assert not pays(cycle(10))
-    assert not pays(1 - np.eye(40))
-
-
-def test_a_decomposed_block_comes_back_complete():
-    problem = max_cut(cycle(60))
-    verdict = check(problem, ClarabelBackend().solve(problem, sj.Options()), 1e-8)
+@pytest.mark.parametrize("asked", [False, True])
+def test_clarabel_splits_a_block_only_if_it_is_asked(asked, capfd):
+    own = {"chordal_decomposition_enable": True} if asked else {}
+    options, problem = sj.Options(verbose=True, solver_options=own), max_cut(cycle(20))
+    verdict = check(problem, ClarabelBackend().solve(problem, options), 1e-8)
+    assert ("chordal decomposition" in capfd.readouterr().out) == asked
     assert verdict.solution.status == "optimal"
-    assert verdict.objective == pytest.approx(-60, abs=1e-5)
+    assert verdict.objective == pytest.approx(-20, abs=1e-5)
 
 
 @pytest.mark.parametrize("options", [{"max_iter": "many"}, {"direct_solve_method": "magic"}])

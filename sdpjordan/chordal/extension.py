@@ -1,0 +1,73 @@
+"""The sparse blocks of a problem and their chordal extension, from the nonzeros alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpjordan.chordal.cliques import CliqueTree, clique_tree
+from sdpjordan.chordal.merging import BlockCost, merge, total_cost
+from sdpjordan.chordal.patterns import Vertices
+from sdpjordan.model.arrays import Ints
+from sdpjordan.model.budget import SWEEP, Budget
+from sdpjordan.model.cones import PSD, HermitianPSD
+from sdpjordan.model.problem import Problem, cost_of, layout_of
+from sdpjordan.model.vectorization import position
+
+
+class Extension(NamedTuple):
+    """Some blocks of a problem, and cliques that cover their data."""
+
+    vertices: Vertices
+    tree: CliqueTree
+
+    def merged(self, cost: BlockCost, budget: Budget) -> "Extension":
+        """The cliques that cost least. A block may become one clique again."""
+        return self._replace(tree=merge(self.tree, self.vertices.degrees, cost, budget))
+
+    def proper(self) -> "Extension | None":
+        """Without the blocks that are one clique, or None if all are."""
+        vertices, tree = self
+        is_split = np.bincount(vertices.owners[tree.leaders]) > 1
+        if is_split.all() or not is_split.any():
+            return self if is_split.all() else None
+        fewer = Vertices(vertices.layout, vertices.blocks[is_split])
+        return Extension(fewer, tree.among(is_split[vertices.owners]))
+
+    def cost(self, cost: BlockCost) -> float:
+        return total_cost(self.tree, self.vertices.degrees, cost)
+
+    @property
+    def rows(self) -> int:
+        """The ties between the cliques, and a row for each vertex to stand for the data."""
+        degrees = self.vertices.degrees[self.tree.leaders]
+        return len(self.vertices) + int(position(0, self.tree.separators, degrees).sum())
+
+
+def extension_of(problem: Problem, budget: Budget, density: float) -> Extension | None:
+    """The maximal cliques of the blocks whose data touch less than `density` of the coordinates."""
+    layout = layout_of(problem)
+    kinds = [members for members in layout.members if may_split(layout.cones[members[0]])]
+    if not kinds:
+        return None
+    budget.charge(2 * problem.A.nnz * SWEEP)
+    blocks, touched = np.sort(np.concatenate(kinds)), _touched(problem)
+    starts, dimensions = layout.starts[blocks], layout.dimensions[blocks]
+    counts = np.searchsorted(touched, starts + dimensions) - np.searchsorted(touched, starts)
+    if not len(blocks := blocks[counts < density * dimensions]):
+        return None
+    vertices = Vertices(layout, blocks)
+    return Extension(vertices, clique_tree(vertices.graph(touched), budget)).proper()
+
+
+def may_split(cone: object) -> bool:
+    return isinstance(cone, PSD | HermitianPSD) and cone.size > 1
+
+
+def _touched(problem: Problem) -> Ints:
+    """The coordinates with any data, in order. A mask is faster where it is no longer than A."""
+    A, cost = problem.A, cost_of(problem).indices
+    if A.shape[1] > 8 * (A.nnz + len(cost)):
+        return np.unique(np.concatenate([A.indices, cost])).astype(int)
+    is_touched = np.zeros(A.shape[1], dtype=bool)
+    is_touched[A.indices] = is_touched[cost] = True
+    return np.flatnonzero(is_touched)

@@ -1,0 +1,42 @@
+"""The pattern of a sparse Cholesky factor, in the order of approximate minimum degree."""
+
+import numpy as np
+import qdldl
+import scipy.sparse as sp
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from sdpjordan.model import memory
+from sdpjordan.model.arrays import Ints, Sparse, assemble
+from sdpjordan.model.budget import CALL, SPARSE_FLOP, SWEEP, Budget
+
+# A graph of this order is factored in milliseconds, however it fills in.
+_HARMLESS_ORDER = 300
+# What a dense factorisation gains in flops when its order doubles.
+_DOUBLING = 8
+
+
+def symbolic_factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints]:
+    """The strict lower factor of a symmetric graph, and the vertex of each of its columns.
+
+    QDLDL cannot be stopped, so ever larger parts of the graph show first whether it would fill in.
+    """
+    nodes = graph.shape[0]
+    halvings = ((nodes - 1) // _HARMLESS_ORDER).bit_length()
+    near = reverse_cuthill_mckee(graph, symmetric_mode=True) if halvings else np.arange(nodes)
+    for halving in range(halvings, 0, -1):
+        part = near[-(nodes >> halving) :]
+        lower, _, flops = _factor(graph[part][:, part], budget)
+        budget.foresee(_DOUBLING * flops * SPARSE_FLOP)
+        memory.require(_DOUBLING * 40 * lower.nnz, "Ordering a sparse matrix")
+    return _factor(graph, budget)[:2]
+
+
+def _factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints, float]:
+    budget.charge(15 * (graph.nnz + graph.shape[0]) * SWEEP + 10 * CALL)
+    index, upper = np.arange(graph.shape[0]), sp.triu(graph, 1, format="coo")
+    # The ordering and the factor's pattern follow the stored entries, even if those are zeros.
+    matrix = assemble([(upper.row, upper.col, 0.0), (index, index, 1.0)], graph.shape)
+    lower, _, order = qdldl.Solver(sp.csc_matrix(matrix), upper=True).factors()
+    flops = float(np.sum(np.diff(lower.indptr) ** 2.0))
+    budget.charge(flops * SPARSE_FLOP)
+    return sp.csc_array(lower), order.astype(int), flops

@@ -1,0 +1,100 @@
+"""Splitting sparse blocks into cliques.
+
+The split is only a candidate, and destroys symmetry, so the later presolvers go on without it. They
+are held to its estimate, and whatever they make of the problem is split in its turn.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from sdpjordan.backends import discovery
+from sdpjordan.backends.cliques import CliqueCost
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.chordal.extension import Extension, extension_of, may_split
+from sdpjordan.model.budget import CALL, AbandonedError, Budget
+from sdpjordan.model.errors import InputError, TooLargeError
+from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.presolvers.presolver import BLIND_SHARE, Context, Presolver
+from sdpjordan.presolvers.settings import Settings
+from sdpjordan.presolvers.sides import elimination_seconds
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.decision import is_decided
+from sdpjordan.steps.dualization import dualize
+from sdpjordan.steps.splitting import split, splitting_of
+from sdpjordan.steps.substitution import eliminate
+
+# Unless it is asked for, a block whose data touch more than this share of its entries stays whole.
+_SPARSE = 0.5
+
+
+class Split(NamedTuple):
+    """Cliques, and the seconds that the back end for which they were merged should take."""
+
+    extension: Extension
+    seconds: float
+
+
+class Chordal(Presolver):
+    name, advances = "chordal", False
+
+    def asked(self, settings: Settings) -> bool | None:
+        return settings.chordal
+
+    def applies(self, context: Context) -> bool:
+        """Beside a named subspace, it must be asked for, or the problem too large without it."""
+        settings, matrices = context.settings, layout_of(context.base.problem).matrices
+        is_wanted = settings.chordal or settings.subspace == "auto" or not context.fits
+        return is_wanted and any(may_split(blocks.cone) for blocks in matrices)
+
+    def cost(self, context: Context) -> float:
+        return elimination_seconds(context.base) + 50 * CALL
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        asked = bool(context.settings.chordal)
+        for side in _sides(context, budget):
+            with suppress(AbandonedError, TooLargeError):
+                found = cheapest_split(side.problem, context.backends, budget, asked)
+                if found and (asked or found.seconds < context.seconds):
+                    yield split(side, splitting_of(found.extension, budget))
+
+
+def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
+    """Where most entries have an equation, the pattern may be that of x and not of the data."""
+    sides = [side for side in context.sides(context.base) if not is_decided(side)]
+    yield from sides
+    if len(sides) == 1 and len(sides[0].problem.b) > _SPARSE * sides[0].problem.A.shape[1]:
+        other = eliminate(dualize(sides[0]), context.rng, budget, may_fill=False)
+        yield from [] if is_decided(other) else [other]
+
+
+def cheapest_split(
+    problem: Problem, backends: Sequence[Backend], budget: Budget, asked: bool
+) -> Split | None:
+    """The cliques for the back end that should be quickest on its own best merging of them.
+
+    If that leaves every block whole and a split is `asked` for, they are the maximal cliques.
+    """
+    if not (maximal := extension_of(problem, budget, 1.0 if asked else _SPARSE)):
+        return None
+    best, spent = Split(maximal, math.inf), budget.spent
+    for cost in _costs(maximal, backends):
+        if cost.start < best.seconds and budget.spent - spent < BLIND_SHARE * best.seconds:
+            with suppress(AbandonedError):
+                merged = maximal.merged(cost, budget)
+                found = Split(merged, cost.start + merged.cost(cost))
+                best = min(best, found, key=lambda other: other.seconds)
+    if proper := best.extension.proper():
+        return best._replace(extension=proper)
+    return best._replace(extension=maximal) if asked else None
+
+
+def _costs(maximal: Extension, backends: Sequence[Backend]) -> list[CliqueCost]:
+    """The most promising first. A problem that is only reduced has its cliques fit Clarabel."""
+    backends, found = backends or discovery.resolve("clarabel"), []
+    for backend in [backend for backend in backends if hasattr(backend, "estimate")] or backends:
+        with suppress(InputError):
+            cost = CliqueCost(backend, maximal.rows)
+            found.append((cost.start + maximal.cost(cost), cost))
+    return [cost for _, cost in sorted(found, key=lambda pair: pair[0])]
