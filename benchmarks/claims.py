@@ -1,8 +1,8 @@
 """Solve planted problems in misleading units, and hand the judge corrupted answers to them.
 
-    python -m benchmarks.claims [--cases 20000] [--first 0]
+    python -m benchmarks.claims [--cases 20000] [--first 0] [--noisy]
 
-No claim may be wrong, and 97% of the problems must be solved. Clarabel, with its own defaults and
+No claim may be wrong, and 99% of the problems must be solved. Clarabel, with its own defaults and
 its own word for the status, gets the same problems.
 """
 
@@ -20,7 +20,7 @@ from sdpjordan.steps.dualization import dualize
 from sdpjordan_clarabel import to_clarabel
 from tests.disguised import is_fooled, outcome
 
-SOLVED_SHARE = 0.97
+SOLVED_SHARE = 0.99
 
 
 def clarabel_alone(problem: sj.Problem) -> SimpleNamespace:
@@ -44,11 +44,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--noisy", action="store_true", help="ordinary units, with rows of noise")
     arguments = parser.parse_args()
     ours, theirs, fooled = Counter[str](), Counter[str](), 0
     for seed in range(arguments.first, arguments.first + arguments.cases):
-        ours[word := outcome(seed)] += 1
-        theirs[outcome(seed, clarabel_alone)] += 1
+        ours[word := outcome(seed, noisy=arguments.noisy)] += 1
+        theirs[outcome(seed, clarabel_alone, arguments.noisy)] += 1
         fooled += (slipped := is_fooled(seed))
         if word == "wrong" or slipped:
             print(f"seed {seed}: {'the judge was fooled' if slipped else word}", flush=True)

@@ -6,9 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from sdpjordan.backends.protocol import Backend, Options
+from sdpjordan.checking.judge import Flaw
 from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
+from sdpjordan.model.noise import has_ordinary_units
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.planning.early_split import split_early
 from sdpjordan.planning.plans import Attempt
@@ -71,9 +73,11 @@ def solve(
         original, settings = split_early(original, settings, solver, trace := Trace(), earlier)
         runner.original = original
     best = _best_attempt(runner, settings, solver, precedent, trace)
-    if original.rests_on_noise(best.verdict.solution):
+    if original.rests_on_noise(best.verdict.solution) and has_ordinary_units(original.problem):
         original = runner.original = replace(original, sides=True)
         best = _best_attempt(runner, settings, solver, None, trace)
+    if original.rests_on_noise(best.verdict.solution):
+        best = replace(best, verdict=best.verdict.withdrawn(Flaw.NOISE))
 
     chain = with_original_objective(from_given(original, best.plan.chain))
     notes = *trace.notes(), explanation(best)

@@ -252,24 +252,41 @@ def disguise(model, kinds, rng):
     )
 
 
+def _plain(rng):
+    model = plant(rng, STATUSES[rng.choice(3, p=[0.6, 0.2, 0.2])])
+    return _with_quadratic(model, rng) if rng.random() < 0.2 else model
+
+
 def case(seed):
     """A planted model under one disguise or a mixture, and the names of those."""
-    rng = np.random.default_rng(seed)
-    plain = plant(rng, STATUSES[rng.choice(3, p=[0.6, 0.2, 0.2])])
-    plain = _with_quadratic(plain, rng) if rng.random() < 0.2 else plain
+    plain = _plain(rng := np.random.default_rng(seed))
     count = rng.choice([1, 1, 2, 3, len(DISGUISES)])
     kinds = tuple(sorted(rng.choice(DISGUISES, count, replace=False).tolist()))
     return disguise(plain, kinds, rng), kinds
 
 
-def outcome(seed, solve=sj.solve):
-    """Whether the answer to a case is "right", in "doubt" or "wrong". Some are dualised."""
-    model, _ = case(seed)
+def with_noise(model, rng):
+    """Equations and inequalities that say 0 = 0 and 0 ≤ 0, as a computation leaves them."""
+    rows = 1e-16 * rng.standard_normal((4, len(model.c) + 1))
+    rows *= rng.random(rows.shape) < rng.uniform(0.2, 1)
+    G, h, z = np.r_[rows[:2, 1:], model.G], np.r_[rows[:2, 0], model.h], np.r_[0, 0, model.z]
+    model = replace(model, G=G, h=h, z=z, equations=model.equations + 2)
+    return _with_rows(model, rows[2:, 1:], rows[2:, 0], np.zeros(2))
+
+
+def outcome(seed, solve=sj.solve, noisy=False):
+    """Whether the answer to a case is "right", in "doubt" or "wrong". Some are dualised.
+
+    If `noisy`, the model is in ordinary units, and has rows of rounding errors added.
+    """
+    rng = np.random.default_rng(seed)
+    model = _plain(rng) if noisy else case(seed)[0]
+    posed = with_noise(model, rng) if noisy else model
     if primal := seed % 3 or not model.is_symmetric:
-        result = solve(model.problem())
+        result = solve(posed.problem())
         status, v = result.status, result.x
     else:
-        result = solve(model.dual_problem())
+        result = solve(posed.dual_problem())
         swapped = dict(zip(STATUSES[1:], STATUSES[:0:-1], strict=True))
         status, v = swapped.get(result.status, result.status), result.y
     if status not in STATUSES:

@@ -39,18 +39,18 @@ def degenerate_sides(problem: Problem, verdict: Verdict) -> list[bool]:
 
 
 def is_boundary_ray(problem: Problem, verdict: Verdict) -> bool:
-    """Whether an improving ray is singular in some block, other than by rows of zeros.
+    """Whether an improving ray is nearly singular in some block, other than by rows of zeros.
 
     Without a strictly feasible point, even a bounded problem has such rays, exact to rounding.
     """
     x, layout = verdict.solution.x, layout_of(problem)
     if not verdict.passed or x is None or verdict.solution.y is not None:
         return False
-    shrunk = x.copy()
+    shrunk, margin = x.copy(), tolerances.SLACK * tolerances.DEFAULT
     for blocks in layout.symmetric:
-        shrunk[blocks.diagonal] *= 1 - tolerances.NEGLIGIBLE
+        shrunk[blocks.diagonal] *= 1 - margin
     sizes = np.abs(x) + np.finfo(float).tiny ** 0.25
-    return deficit(layout, shrunk, sizes.take).depth > tolerances.NEGLIGIBLE / 2
+    return deficit(layout, shrunk, sizes.take).depth > margin / 2
 
 
 def rests_on_errors(

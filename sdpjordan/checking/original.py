@@ -43,7 +43,7 @@ class Original:
 
     @cached_property
     def problem(self) -> Problem:
-        """The problem with zeros in the constraints and free variables that are only noise."""
+        """The problem with zeros in the constraints and variables that are only noise."""
         if not self._dropped:
             return self.given
         return derive(self._dropped.dropped_from(self.given), _quadratic=quadratic_of(self.given))

@@ -13,7 +13,7 @@ from sdpjordan.formats.refusals import Warn
 from sdpjordan.formats.remarks import Remarks
 from sdpjordan.formats.sdpa.reading import read_sdpa
 from sdpjordan.formats.sdpa.writing import SDPA
-from sdpjordan.formats.text import plain_text, quoted, unended_line
+from sdpjordan.formats.text import check_last_line, plain_text, quoted
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
@@ -48,12 +48,12 @@ def _parse_text(text: bytes, suffix: str, relax: bool, warn: Warn) -> Problem:
     start = _LEADING_COMMENTS.match(text).end()  # type: ignore[union-attr]
     comments = text[:start]
     if octave.is_octave_text(comments):
-        _check_last_line(text, warn)
+        check_last_line(text, warn)
         return read_workspace(octave.read_variables(text, NAMES), warn)
     if start == len(text):
         raise InputError("it holds nothing but comments and blank lines.")
     if _SDPA_START.match(text, start):
-        _check_last_line(text, warn)
+        check_last_line(text, warn)
         problem = read_sdpa(text, relax=relax, warn=warn, named_dense=suffix == ".dat")
         return SDPA.restore(problem, Remarks.find(comments))
     keyword = found[1].upper() if (found := _KEYWORD.search(text)) else None
@@ -62,10 +62,10 @@ def _parse_text(text: bytes, suffix: str, relax: bool, warn: Warn) -> Problem:
     if mosek_task.JSON_START.match(text, start):
         return read_task(mosek_task.JSON, text, relax=relax)
     if mosek_task.PTF_START.match(text, start):
-        _check_last_line(text, warn)
+        check_last_line(text, warn)
         return read_task(mosek_task.PTF, text, relax=relax)
     if keyword == b"VER" or suffix == ".cbf":
-        _check_last_line(text, warn)
+        check_last_line(text, warn)
         return CBF.restore(read_cbf(text, relax=relax, warn=warn), Remarks.find(comments))
     if suffix in (".mps", ".qps"):
         return read_mps(text, relax=relax, warn=warn)
@@ -74,13 +74,3 @@ def _parse_text(text: bytes, suffix: str, relax: bool, warn: Warn) -> Problem:
         f"line {number} reads {quoted(line)}, which starts no SDPA, MATLAB, CBF, MPS, QPS or "
         "MOSEK file."
     )
-
-
-def _check_last_line(text: bytes, warn: Warn) -> None:
-    """In a format without an end mark, a cut inside a number leaves a valid file."""
-    if line := unended_line(text):
-        number = text.count(b"\n") + 1
-        warn(
-            f"line {number}, {quoted(line)}, has no line end, so the file may be truncated; "
-            "if it is whole, end that line."
-        )

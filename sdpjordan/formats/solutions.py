@@ -1,6 +1,7 @@
 """Reading another program's answer to a problem that `write` gave it."""
 
 from dataclasses import replace
+from warnings import warn
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sdpjordan.formats.sdpa.rounding import nearest_ray, unrounded
 from sdpjordan.formats.sdpa.writing import SDPA
 from sdpjordan.formats.solution_json import parse_solution, write_solution
 from sdpjordan.formats.streams import FilePath, reading
-from sdpjordan.formats.text import plain_text
+from sdpjordan.formats.text import check_last_line, plain_text
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, largest, row_norms
 from sdpjordan.model.errors import InputError
@@ -51,6 +52,8 @@ def read_solution(path: FilePath, problem: Problem) -> Solution:
                 f"it is not the JSON of `solve -o`, and cannot be CSDP's or SDPA's: {obstacle}."
             )
         parse = read_sdpa_result if is_sdpa_result(text) else read_csdp_solution
+        if parse is read_csdp_solution:
+            check_last_line(text, lambda doubt: warn(f"Reading {path}: {doubt}", stacklevel=4))
         iterate = parse(text, SDPA.fit(problem)[0])
         converted = SDPA.conversion(problem)
         solution = _interpret(converted.problem, iterate)

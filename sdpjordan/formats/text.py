@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpjordan.formats.refusals import Warn
 from sdpjordan.model import memory
 from sdpjordan.model.arrays import Ints, Mask
 from sdpjordan.model.errors import InputError
@@ -214,3 +215,13 @@ def write_table(stream: BinaryIO, *columns: NDArray[Any]) -> None:
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
         rows = zip(*(c[start : start + _ROWS_AT_ONCE].tolist() for c in columns), strict=True)
         stream.write("".join(map(line.__mod__, rows)).encode())
+
+
+def check_last_line(text: bytes, warn: Warn) -> None:
+    """In a format without an end mark, a cut inside a number leaves a valid file."""
+    if line := unended_line(text):
+        number = text.count(b"\n") + 1
+        warn(
+            f"line {number}, {quoted(line)}, has no line end, so the file may be truncated; "
+            "if it is whole, end that line."
+        )

@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, Mask, keep_entries, largest, row_indices
+from sdpjordan.model.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    keep_entries,
+    largest,
+    reduce_rows,
+    row_indices,
+)
 from sdpjordan.model.problem import Problem, derive, layout_of, slacks_of
 
 
@@ -27,9 +35,9 @@ class Noise(NamedTuple):
 
 
 def noisy_lines(problem: Problem, noise: float) -> Noise | None:
-    """The constraints and free variables that are nothing but noise, or None if there are none.
+    """The constraints and variables that are nothing but noise, or None if there are none.
 
-    An inequality keeps its slack, and the rows of a matrix inequality count as one constraint.
+    An inequality keeps its slack, and a cone counts as one constraint or as one variable.
     """
     if not _has_tiny_data(problem, noise):
         return None
@@ -41,11 +49,12 @@ def noisy_lines(problem: Problem, noise: float) -> Noise | None:
     is_row &= _most(near.group, np.abs(problem.b), rows) < noise * beside
     is_row = is_row[near.group]
 
-    is_column = np.zeros(columns, dtype=bool)
-    is_column[layout_of(problem).free] = True
-    is_column &= _most(column, size >= noise * near.in_row[near.row], columns) == 0
+    is_column = _most(column, size >= noise * near.in_row[near.row], columns) == 0
     beside = np.maximum(_most(column, near.in_row[near.row], columns), _capped(problem.c))
     is_column &= np.abs(problem.c) < noise * beside
+    layout = layout_of(problem)
+    is_free = np.isin(np.arange(columns), layout.free)
+    is_column = np.where(is_free, is_column, layout.whole_cones(is_column))
     return near.marked(is_row[near.row] | is_column[column], is_row, is_column)
 
 
@@ -74,6 +83,14 @@ def noisy_sides(problem: Problem, noise: float) -> Noise | None:
     near = _Neighbours(problem)
     b, c = np.abs(problem.b) < noise * near.in_row, np.abs(problem.c) < noise * near.in_column
     return near.marked(np.zeros(len(near.size), dtype=bool), b, c)
+
+
+def has_ordinary_units(problem: Problem) -> bool:
+    """Whether the rows and the columns are all of about one size."""
+    near = _Neighbours(problem)
+    lines = zip((near.row, near.column), problem.A.shape, strict=True)
+    sizes = np.concatenate([_most(owners, near.size, count) for owners, count in lines])
+    return largest(sizes) <= tolerances.BADLY_SCALED * sizes.min(where=sizes > 0, initial=np.inf)
 
 
 class _Neighbours:
@@ -108,10 +125,11 @@ class _Neighbours:
 
 
 def inequalities_of(problem: Problem) -> tuple[Ints, Ints]:
-    """The rows and columns of the slacks that make up whole symmetric cones."""
-    rows, columns, _ = slacks_of(problem)
-    is_slack = np.zeros(len(problem.c), dtype=bool)
-    is_slack[columns] = True
+    """The rows and columns of the slacks that make up whole symmetric cones, noise aside."""
+    (rows, columns, coefficients), A = slacks_of(problem), problem.A
+    in_row = reduce_rows(np.maximum, A, np.abs(A.data))[rows].clip(max=1.0)
+    is_slack = np.zeros(A.shape[1], dtype=bool)
+    is_slack[columns] = np.abs(coefficients) >= tolerances.ROUNDING * in_row
     whole = layout_of(problem).whole_cones(is_slack)[columns]
     return rows[whole], columns[whole]
 

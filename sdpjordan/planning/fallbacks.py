@@ -134,8 +134,8 @@ class Fallbacks:
             used[remedy] += 1
             self._budget.spent += plan.cost.seconds * (not is_free)
             self._budget.allowed += plan.cost.seconds * is_free
-            limit = math.inf if is_free else policy.OVERRUN * self._budget.allowed
-            yield replace(plan, seconds=limit, reason=f"The next attempt {remedy.value}.")
+            plan = plan if is_free else _capped(plan, self._budget.allowed)
+            yield replace(plan, reason=f"The next attempt {remedy.value}.")
 
     def _admits(self, plan: Plan, is_free: bool) -> bool:
         """Whether it is affordable, and no attempt has run the same to its end."""
@@ -148,7 +148,8 @@ class Fallbacks:
 
     def _plans(self, remedy: Remedy, failed: Attempt) -> Iterator[Plan]:
         """The plans that apply a remedy to an attempt, the best first."""
-        plan, presolve = replace(failed.plan, iterations=None), self._presolve(self._start)
+        plan = replace(failed.plan, iterations=None, seconds=math.inf)
+        presolve = self._presolve(self._start)
         match remedy:
             case Remedy.PUT_BACK if failed.violated & self._aside:
                 self._aside &= ~failed.violated
@@ -163,7 +164,7 @@ class Fallbacks:
                 zero = {name: np.zeros_like(getattr(chain.problem, name))}
                 yield presolve.priced(replace(chain, problem=derive(chain.problem, **zero)))[0]
             case Remedy.FACES if presolve.settings.facial is not False:
-                yield from self._on_faces(plan.chain, presolve)
+                yield from self._on_faces(plan.chain, presolve, 1.0)
             case Remedy.VERIFY:
                 yield from self._verifying(failed, presolve)
             case Remedy.ACCURACY if failed.solver:
@@ -190,7 +191,7 @@ class Fallbacks:
                     [*presolve.plans, *(p for side in sides for p in presolve.priced(side))]
                 )
                 yield from (other for other in others if other.rank[1] <= plan.rank[1])
-            case Remedy.RESUME if failed.was_cut:
+            case Remedy.RESUME if failed.was_cut and failed is self._attempts[self._first]:
                 yield plan
 
     def _afresh(self) -> list[Plan]:
@@ -200,11 +201,11 @@ class Fallbacks:
         self._start = start
         return self._presolve(start).run()[:1]
 
-    def _on_faces(self, chain: Chain, presolve: Presolve) -> Iterator[Plan]:
+    def _on_faces(self, chain: Chain, presolve: Presolve, share: float) -> Iterator[Plan]:
         """After the strongest searches: on the caller's side, and then on both."""
         for sides in ((False,), (False, True)):
             reducer = FacialReducer(
-                True, presolve.rng, self._share(presolve), policy.FALLBACK_SECONDS
+                True, presolve.rng, self._part(presolve, share), policy.FALLBACK_SECONDS
             )
             smaller = reducer.reduce(chain, sides)
             self.is_ill_posed |= reducer.is_unsettled
@@ -216,20 +217,25 @@ class Fallbacks:
         verdict, problem = passed.verdict, self._original.problem
         if verdict.on_face:
             return
-        if is_boundary_ray(problem, verdict) or verdict.doubt > tolerances.SUSPECT:
-            yield from self._on_faces(passed.plan.chain, presolve)
+        if is_boundary_ray(problem, verdict):
+            yield from self._on_faces(self._start, presolve, 1.0)
+        if verdict.doubt > tolerances.SUSPECT:
+            yield from self._on_faces(passed.plan.chain, presolve, policy.VERIFYING_SHARE)
         for dual in degenerate_sides(problem, verdict):
-            chain = FacialReducer(False, presolve.rng, self._share(presolve)).reduce(
-                self._start, (dual,)
-            )
+            budget = self._part(presolve, policy.VERIFYING_SHARE)
+            chain = FacialReducer(False, presolve.rng, budget).reduce(self._start, (dual,))
             if chain is not self._start and rests_on_errors(
                 problem, verdict, chain.exposing(), dual
             ):
                 yield presolve.priced(chain)[0]
 
-    def _share(self, presolve: Presolve) -> Budget:
-        left = self._budget.allowed - self._budget.spent
-        return Budget(
-            left * (policy.VERIFYING_SHARE if self._attempts[-1].verdict.passed else 1),
-            presolve.deadline,
-        )
+    def _part(self, presolve: Presolve, share: float) -> Budget:
+        return Budget(share * (self._budget.allowed - self._budget.spent), presolve.deadline)
+
+
+def _capped(plan: Plan, seconds: float) -> Plan:
+    """A first-order method that does not converge would go on to the end of any limit."""
+    if each := plan.per_iteration:
+        most = policy.GROWTH * plan.cost.seconds / each.each
+        plan = replace(plan, iterations=int(most))
+    return replace(plan, seconds=policy.OVERRUN * seconds)

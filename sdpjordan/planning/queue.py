@@ -89,15 +89,16 @@ class Queue:
             if not (plan := _first_order(plans)) or not (each := plan.per_iteration):
                 return
             left = policy.SHORT_RUN_SHARE * plans[0].cost.seconds - spent
-            if (
-                iterations := int(min((left - each.setup) / each.each, most))
-            ) < policy.FEWEST_ITERATIONS:
+            iterations = int(min((left - each.setup) / each.each, most))
+            if iterations < policy.FEWEST_ITERATIONS:
                 return
             plan = replace(plan, tolerance=policy.SHORT_RUN_TOLERANCE, reason="a short run")
             if last and last.plan.chain is plan.chain:
                 # One that met its own goal, but not the judge's, asks for what it lacked.
                 lack = 1.0 if last.was_cut else policy.GROWTH * last.verdict.miss
                 plan = replace(plan, start=last.raw, tolerance=last.plan.tolerance / lack)
+            if plan.tolerance < policy.ACCURACY:
+                return
             cost = plan.cost._replace(seconds=each.seconds(iterations))
             yield replace(plan, cost=cost, iterations=iterations)
             last = self.attempts[-1]
@@ -161,9 +162,9 @@ def _rank(attempt: Attempt) -> tuple[bool, float]:
 
 def _notes(attempt: Attempt) -> tuple[str, ...]:
     plan, verdict, who = attempt.plan, attempt.verdict, attempt.solver or "the presolve"
-    if attempt.was_cut and plan.iterations:
-        return (f"A short run of {who} gave no answer in {plan.iterations:,} iterations.",)
     notes = (plan.reason,) * plan.reason.endswith(".")
+    if attempt.was_cut and plan.iterations:
+        return *notes, f"A short run of {who} gave no answer in {plan.iterations:,} iterations."
     if verdict.passed:
         return notes
     if verdict.errors:

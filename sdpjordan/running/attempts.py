@@ -20,7 +20,7 @@ from sdpjordan.model.threads import single_threaded
 from sdpjordan.planning import policy
 from sdpjordan.planning.plans import Attempt, Plan
 from sdpjordan.processes.calls import is_supervised
-from sdpjordan.repair.optima import repairs
+from sdpjordan.repair.optima import affine_scaling_step, repairs
 from sdpjordan.repair.rays import exact_rays
 from sdpjordan.running import handoff
 from sdpjordan.running.solvers import OUT_OF_TIME, run_apart, run_here
@@ -120,10 +120,17 @@ class Runner:
         return replace(failed, lost_in_lifting=not failed.solver or before.passed)
 
     def verdict(self, chain: Chain, solution: Solution) -> Verdict:
-        """The verdict on an answer that was found elsewhere, repaired if that is all it needs."""
-        verdict = self._judge(chain, solution)
+        """The verdict on an answer that was found elsewhere, repaired if that is all it needs.
+
+        No solver can be asked for more accuracy here, so a dearer repair is tried too.
+        """
+        verdict, budget = self._judge(chain, solution), Budget(policy.LONG_SECONDS)
         if verdict.errors and not verdict.passed:
-            verdict = self._repaired(verdict, chain, solution, Budget(policy.LONG_SECONDS))
+            verdict = self._repaired(verdict, chain, solution, budget)
+        if verdict.flaw in (Flaw.PRIMAL, Flaw.DUAL) and verdict.miss < tolerances.NEAR_MISS:
+            with suppress(AbandonedError), np.errstate(all="ignore"):
+                moved = self._judge(chain, affine_scaling_step(chain.problem, solution, budget))
+                verdict = moved if moved.passed else verdict
         is_noise = self.original.rests_on_noise(verdict.solution)
         return verdict.withdrawn(Flaw.NOISE) if is_noise else verdict
 

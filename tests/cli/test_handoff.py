@@ -35,6 +35,7 @@ def solved_by(program, file):
         ("csdp", "dimacs/hamming_10_2.mat.gz"),
         ("csdp", "frlib/cprank_2.mat"),
         ("csdp", "quantum/qot_10_10.dat-s"),
+        ("csdp", "sdplib/arch0.dat-s"),
         ("csdp", "sdplib/infd1.dat-s"),
         ("sdpa", "frlib/cprank_2.mat"),
     ],

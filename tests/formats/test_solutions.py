@@ -127,7 +127,14 @@ def test_our_own_file_keeps_a_certificate(tmp_path, case):
     assert check(problem, read_solution(path, problem), 1e-8).solution.status == status
 
 
-@pytest.mark.filterwarnings("error")
+def test_a_last_line_that_does_not_end_is_in_doubt(tmp_path):
+    run("csdp", SDPA_PROBLEM, tmp_path)
+    (path := tmp_path / "answer").write_bytes(path.read_bytes().rstrip()[:-1])
+    with pytest.warns(UserWarning, match="no line end"):
+        read_solution(path, SDPA_PROBLEM)
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*no line end")
 @pytest.mark.parametrize("program", ["csdp", "sdpa", "sdpjordan"])
 def test_a_mutated_answer_gives_a_solution_or_an_error_of_ours(tmp_path, program):
     path, refused = tmp_path / "answer", 200

@@ -53,7 +53,7 @@ def read_sdpt3(variables: Variables, warn: Warn) -> Problem:
     b = as_row(*or_zero(variables, warn, "b"), m, f"{name} has {m} equations")
     cost, label = or_zero(variables, warn, "C", "c")
     C = _by_block(cost, label, len(groups))
-    c = [_cost(C[p, 0], f"{label}{{{p + 1}}}", table) for p, table in enumerate(tables)]
+    c = [_cost(C[p, 0], f"{label}{{{p + 1}}}", table, warn) for p, table in enumerate(tables)]
     _require_real(b.data, *(part.data for part in parts))
     cones = [cone for group in groups for cone in group]
     return Problem(sp.hstack(c), sp.hstack(parts).real, b.real, cones)
@@ -125,14 +125,12 @@ def _equations(cells: Any, name: str, blocks: BlockTable, warn: Warn) -> sp.coo_
     return upper.tocoo()
 
 
-def _cost(value: Any, name: str, blocks: BlockTable) -> sp.coo_array:
-    """SDPT3 takes C as a whole matrix, and refuses one that is not symmetric."""
+def _cost(value: Any, name: str, blocks: BlockTable, warn: Warn) -> sp.coo_array:
+    """SDPT3 takes C as a whole matrix, of which a symmetric X sees the symmetric part."""
     upper, lower = _triangles([value], [name], blocks)
     if entry := _asymmetry(upper, lower, [name], blocks):
-        raise InputError(
-            f"{entry} differs from its mirror image; as in SDPT3, C must be symmetric."
-        )
-    return upper.tocoo()
+        warn(f"{entry} differs from its mirror image; only the symmetric part of C counts.")
+    return ((upper + lower) / 2).tocoo()
 
 
 def _triangles(cells: Any, names: list[str], blocks: BlockTable) -> tuple[Sparse, Sparse]:

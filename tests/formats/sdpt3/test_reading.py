@@ -96,6 +96,12 @@ def test_a_constraint_is_read_from_its_upper_triangle(tmp_path, storage, sizes, 
 
 
 @pytest.mark.parametrize("triangle", [sp.triu, sp.tril, lambda C: C + sp.triu(C, 1)])
-def test_a_cost_must_be_symmetric(tmp_path, triangle):
-    C = cells([sp.csc_array(triangle(sp.csc_array(COST)))], [[3, 5]])
-    assert_refused(tmp_path, level5(SDPT3 | {"C": C}), r"C\{1\}\(3, 2\) differs.*symmetric")
+def test_a_cost_counts_by_its_symmetric_part(tmp_path, triangle):
+    given = triangle(sp.csc_array(COST))
+    files = [
+        level5(SDPT3 | {"C": cells([sp.csc_array(C)], [[3, 5]])})
+        for C in (given, (given + given.T) / 2)
+    ]
+    with pytest.warns(UserWarning, match=r"C\{1\}\(3, 2\) differs.*symmetric part"):
+        problem = read_text(tmp_path, files[0])
+    np.testing.assert_allclose(problem.c, read_text(tmp_path, files[1]).c)

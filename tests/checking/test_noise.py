@@ -1,0 +1,99 @@
+"""What should be 0 and was computed as 1e-17 is read as 0, and small units are not."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.stats import ortho_group
+
+import sdpjordan as sj
+from tests.disguised import outcome
+from tests.problems import kneser_edges, theta_problem
+
+ZERO = np.cos(np.pi / 2)
+OPTIONS = [
+    {},
+    {"subspace": "none"},
+    {"subspace": "opt", "facial": True, "rescale": True},
+    {"subspace": "signed", "form": "projected"},
+    {"solver": "scs"},
+]
+
+
+def with_row(row, side=0.0):
+    """The most x with x + y = 1 is 1, unless the further row says otherwise."""
+    return sj.Problem([1, 0], [[1, 1], row], [1, side], [sj.Nonnegative(2)], maximize=True)
+
+
+def assert_value(result, value):
+    assert (result.status, result.objective) == ("optimal", pytest.approx(value, abs=1e-5))
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+@pytest.mark.parametrize(("row", "side"), [([ZERO, 0], 0), ([ZERO, ZERO], -ZERO), ([0, 0], ZERO)])
+def test_a_row_of_noise_says_nothing(row, side, options):
+    assert_value(sj.solve(with_row(row, side), **options), 1)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_a_column_of_noise_gives_a_free_variable_no_say(options):
+    problem = sj.Problem([0, 1], [[ZERO, 1]], [1], [sj.Free(1), sj.Nonnegative(1)])
+    assert_value(sj.solve(problem, **options), 1)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_a_generator_that_should_be_zero_adds_nothing_to_a_cone(options):
+    problem = sj.Problem([1, 1, 0], [[1, 0, ZERO], [0, 1, 2 * ZERO]], [1, 2], [sj.Nonnegative(3)])
+    assert_value(sj.solve(problem, **options), 3)
+
+
+def test_a_note_names_the_row_only_if_it_was_at_stake():
+    assert any("row 1 " in n and "noise=0" in n for n in sj.solve(with_row([ZERO, 0])).notes)
+    assert not any("noise=0" in note for note in sj.solve(with_row([ZERO, ZERO], ZERO)).notes)
+
+
+def test_exact_data_are_taken_at_their_word():
+    assert_value(sj.solve(with_row([ZERO, 0]), noise=0), 0)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-12])
+def test_a_small_unit_is_not_noise(unit):
+    assert_value(sj.solve(with_row([unit, -3 * unit])), 0.75)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_rows_that_agree_to_rounding_error_are_one(options):
+    third = np.array([0.1, 0.2, 0.3])
+    A = [third * 3, [0.3, 0.6, 0.9]]
+    assert_value(sj.solve(sj.Problem([1, 1, 1], A, [0.9, 0.9], [sj.Nonnegative(3)]), **options), 1)
+
+
+def test_noise_hides_no_symmetry():
+    exact, rng = theta_problem(10, kneser_edges(5, 2)), np.random.default_rng(0)
+    A = exact.A.toarray() + 1e-17 * rng.standard_normal(exact.A.shape)
+    noisy = sj.Problem(exact.c, A, exact.b, exact.cones, maximize=True)
+    for subspace in ("opt", "signed", "coordinate"):
+        assert sj.reduce(noisy, subspace).dimension == sj.reduce(exact, subspace).dimension
+
+
+@pytest.mark.parametrize("noise", [1e-14, 0])
+def test_a_map_remembers_what_was_noise(noise, tmp_path):
+    Q, C = ortho_group.rvs(3, random_state=0), np.diag([2.0, 1, 3])
+    rounding = np.abs(Q @ Q.T - np.eye(3)).max()
+    rows = [sj.svec(np.eye(3)), sj.svec(np.diag([0, rounding, 0]))]
+    problem = sj.Problem(sj.svec(C), rows, [1, 0], [sj.PSD(3)])
+    sj.save_map(sj.reduce(problem, facial=True, noise=noise), tmp_path / "map")
+    reduction = sj.load_map(tmp_path / "map")
+    found = sj.solve(reduction.problem)
+    assert_value(reduction.lift(sj.Solution(found.status, found.x, found.y)), 1 if noise else 2)
+
+
+def test_planted_problems_with_rows_of_noise():
+    counts = Counter(outcome(seed, noisy=True) for seed in range(90))
+    assert not counts["wrong"] and counts["doubt"] <= 1
+
+
+@pytest.mark.parametrize("noise", [-1, 1, "0", None])
+def test_a_senseless_level_is_refused(noise):
+    with pytest.raises(sj.InputError, match="noise"):
+        sj.solve(with_row([1, 0]), noise=noise)
