@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.model.arrays import Sparse
-from sdpjordan.model.cones import Cone, RotatedSecondOrder, SecondOrder
+from sdpjordan.model.cones import Cone, Nonnegative, RotatedSecondOrder, SecondOrder
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix
 from sdpjordan.model.solution import CERTIFICATES, Solution
@@ -93,11 +93,9 @@ class Inequalities:
 def _plain(matrix: Matrix) -> _Form:
     layout = layout_of(matrix)
     actions = [(batch, _REFLECTION) for batch in layout.spins if batch.rotated]
-    cones = (
-        tuple(SecondOrder(c.size) if type(c) is RotatedSecondOrder else c for c in matrix.cones)
-        if actions
-        else matrix.cones
-    )
+    cones = matrix.cones
+    if any(type(cones[members[0]]) is RotatedSecondOrder for members in layout.members):
+        cones = tuple(_unrotated(c) if type(c) is RotatedSecondOrder else c for c in cones)
     maps = [*actions, *((batch, batch.from_dual) for batch in layout.nonsymmetric)]
     if not maps:
         return _Form(
@@ -106,6 +104,11 @@ def _plain(matrix: Matrix) -> _Form:
     forward = layout.acting_on(maps)
     backward = layout.acting_on((batch, np.linalg.inv(action)) for batch, action in maps)
     return _Form((matrix.A @ forward).sorted_indices().T, cones, forward, backward)
+
+
+def _unrotated(cone: Cone) -> Cone:
+    """Without a w, a rotated cone is an orthant as it stands."""
+    return SecondOrder(cone.size) if cone.size > 2 else Nonnegative(cone.size)
 
 
 @per_matrix

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import sdpjordan as sj
@@ -49,3 +50,13 @@ import clarabel, qics, scipy.optimize, scs
 assert estimates() == fresh
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("others", [[], [sj.RotatedSecondOrder(3)]])
+@pytest.mark.parametrize("name", ["clarabel", "scs"])
+def test_a_rotated_cone_of_two_is_an_orthant(name, others):
+    extra = np.tile([1, 1, 0], len(others))
+    cones = [sj.RotatedSecondOrder(2), *others]
+    problem = sj.Problem([3, 1, *extra], [[1, 2, *0 * extra]], [1], cones)
+    solution = discovery.load(name).backend.solve(problem, sj.Options())
+    assert solution.x[:2] == pytest.approx([0, 0.5], abs=1e-6)
