@@ -86,10 +86,15 @@ def gram_matrix(A: Sparse, budget: Budget) -> Floats:
     return dense @ dense.T
 
 
-def factor_sparse(A: Sparse, shift: float, fill: Fill) -> Factor:
-    """The shifted A Aᵀ, factored with pivots on the diagonal."""
+def factor_sparse(
+    A: Sparse, shift: float = tolerances.GRAM_SHIFT, fill: Fill | None = None
+) -> Factor:
+    """The shifted A Aᵀ, factored with pivots on the diagonal.
+
+    If the `fill` shows a thin factor, the solver is a quicker one that takes one vector at a time.
+    """
     gram = (A @ A.T + shift * sp.eye_array(A.shape[0], format="csr")).T
-    if fill.flops < _SUPERNODAL_WIDTH * fill.entries:
+    if fill and fill.flops < _SUPERNODAL_WIDTH * fill.entries:
         solver = qdldl.Solver(sp.triu(gram, format="csc"), upper=True)
         lower, diagonal, order = solver.factors()
         pivots = np.empty(len(order))
