@@ -4,7 +4,6 @@ These are the partial facial reductions of Permenter and Parrilo. The certificat
 combination of generators: eᵢeᵢᵀ, and for dominance also (eᵢ ± eⱼ)(eᵢ ± eⱼ)ᵀ.
 """
 
-import math
 import time
 
 import numpy as np
@@ -12,13 +11,18 @@ import scipy.sparse as sp
 
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, largest, row_norms, scale_rows
-from sdpjordan.model.budget import Budget
+from sdpjordan.model.budget import Budget, OutOfBudgetError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.subspaces.rowspace import RowSpace
 
-# What HiGHS takes for these programs: to start, for each nonzero and for each pivot.
-_START_SECONDS, _SECONDS_PER_NONZERO, _SECONDS_PER_PIVOT = 0.005, 4e-6, 5e-5
+# What HiGHS takes for these programs, to start and for each pivot: so much, and more per nonzero.
+_START_SECONDS, _SECONDS_PER_NONZERO = 0.005, 4e-6
+_PIVOT_SECONDS, _PIVOT_PER_NONZERO = 3e-5, 2e-9
+# HiGHS's presolve settles most diagonal programs. One with pairs takes a pivot for so many columns.
+_COLUMNS_PER_PIVOT = 8
+# Whatever the budget, no program pivots for longer than this.
+_LONGEST = 10.0
 
 
 def least_seconds(nonzeros: int) -> float:
@@ -26,11 +30,22 @@ def least_seconds(nonzeros: int) -> float:
     return _START_SECONDS + _SECONDS_PER_NONZERO * nonzeros
 
 
+def _pivot_seconds(nonzeros: int) -> float:
+    return _PIVOT_SECONDS + _PIVOT_PER_NONZERO * nonzeros
+
+
+def _pivots_within(budget: Budget, nonzeros: int) -> int:
+    return int(min(budget.allowed - budget.spent, _LONGEST) / _pivot_seconds(nonzeros))
+
+
 def dominant_certificate(problem: Problem, budget: Budget, pairs: bool) -> Floats | None:
     """A diagonal certificate or, with `pairs`, a diagonally dominant one."""
     budget.foresee(least_seconds(problem.A.nnz))
     generators, norms = _generators(problem, pairs), row_norms(problem.A)
     if generators is None:
+        return None
+    pivots = _pivots_within(budget, problem.A.nnz + 2 * generators.nnz)
+    if pairs and generators.shape[0] > _COLUMNS_PER_PIVOT * pivots:
         return None
     b = problem.b / norms
     data = sp.hstack([scale_rows(problem.A, 1 / norms), b[:, None] / (largest(b) or 1.0)], "csr")
@@ -72,11 +87,11 @@ def _widest(equations: Sparse, free: int, budget: Budget) -> Floats | None:
 
     Each such entry is split into a part up to 1, which is maximised, and the rest.
     """
-    budget.charge(seconds := least_seconds(equations.nnz))
+    pivots = _pivots_within(budget, equations.nnz)
+    budget.charge(least_seconds(equations.nnz))
     from scipy.optimize import linprog
 
     count = equations.shape[1] - free
-    pivots = int(min((budget.allowed - budget.spent + seconds) / _SECONDS_PER_PIVOT, 2**31 - 1))
     counts = [free, count, count]
     bounds = np.repeat([[-np.inf, np.inf], [0, np.inf], [0, 1]], counts, axis=0)
     found = linprog(
@@ -86,9 +101,9 @@ def _widest(equations: Sparse, free: int, budget: Budget) -> Floats | None:
         bounds=bounds,
         options={"maxiter": pivots, "time_limit": max(budget.deadline - time.monotonic(), 0.0)},
     )
-    budget.spent += found.nit * _SECONDS_PER_PIVOT
+    budget.spent += found.nit * _pivot_seconds(equations.nnz)
     if found.status == 1:
-        budget.charge(math.inf)
+        raise OutOfBudgetError("its linear program did not end")
     if found.status != 0 or found.fun > -0.5:
         return None
     return found.x[:-count] + np.append(np.zeros(free), found.x[-count:])

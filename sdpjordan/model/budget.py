@@ -45,9 +45,12 @@ class Budget:
             self.extension = None
         return self.spent + seconds <= self.allowed
 
+    def ends_in_time(self, seconds: float) -> bool:
+        return time.monotonic() + seconds <= self.deadline
+
     def foresee(self, seconds: float) -> None:
         """Raise `OutOfBudgetError` now if work that takes this long could not be finished."""
-        if time.monotonic() + seconds > self.deadline:
+        if not self.ends_in_time(seconds):
             raise OutOfBudgetError("it would not end within the time limit")
         if not self.affords(seconds):
             raise OutOfBudgetError("finding it would cost more than it is likely to save")

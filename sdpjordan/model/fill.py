@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from sdpjordan.model.arrays import Sparse, keep_entries, reduce_rows, row_indices
+from sdpjordan.model.arrays import Sparse, keep_entries, reduce_rows
 
 # A factorisation with this many flops takes less time than a closer estimate of it.
 _SLIGHT = 2e7
@@ -52,6 +52,9 @@ def gram_fill(pattern: Sparse) -> Fill:
 
 def saddle_fill(A: Sparse) -> Fill:
     """The work and size of the factor of [[I, Aᵀ], [A, -I]], whichever side goes first."""
+    short, long = sorted(A.shape)
+    if 2 * A.nnz > short * long:
+        return Fill(long * short**2 + short**3 / 3, short**2 / 2)
     found = _bordered_fill(A)
     return found if found.flops < _SLIGHT else min(found, _bordered_fill(A.T.tocsr()))
 
@@ -66,7 +69,7 @@ def _bordered_fill(A: Sparse) -> Fill:
     linking, border = (counts > 1) & ~is_long, float(np.count_nonzero(is_long))
     pairs = float(counts[linking] @ counts[linking])
     if not pairs:
-        reach = np.bincount(row_indices(A), is_long[A.indices])
+        reach = A.astype(bool) @ is_long.astype(float)
         pairs = float(reach @ reach)
         return Fill(pairs + border**3 / 3, min(pairs, border**2) / 2)
     if rows**3 / 3 < _SLIGHT:

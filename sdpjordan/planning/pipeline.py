@@ -72,7 +72,7 @@ class Presolve:
         self.start = self.base = start
         self.settings, self.backends, self.trace = settings, backends, trace
         self.rng, self.notes = np.random.default_rng(settings.seed), list[str]()
-        self.sides = cache(partial(both_sides, rng=self.rng))
+        self.sides = cache(partial(both_sides, rng=self.rng, deadline=deadline))
         self.priced = cache(partial(price, backends=backends))
         self.deadline = deadline
         self._candidates, self._ceiling = [as_given(start)], math.inf
@@ -125,6 +125,7 @@ class Presolve:
         started, self.notes, found = time.perf_counter(), [], list[Chain]()
         earlier = [] if asked or presolver.binds else self._candidates
         with suppress(AbandonedError, TooLargeError):
+            Budget(deadline=self.deadline).foresee(presolver.cost(self))
             for chain in presolver.run(self, budget):
                 found.append(chain)
                 self._candidates = earlier + found

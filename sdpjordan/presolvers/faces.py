@@ -7,7 +7,7 @@ from sdpjordan.faces.dominance import least_seconds
 from sdpjordan.faces.rows import may_have_semidefinite_rows
 from sdpjordan.model.budget import Budget
 from sdpjordan.presolvers.averaging import has_central_point
-from sdpjordan.presolvers.facial_reduction import FacialReducer, is_small
+from sdpjordan.presolvers.facial_reduction import FacialReducer
 from sdpjordan.presolvers.presolver import Context, Presolver, allowance
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.chain import Chain
@@ -47,7 +47,7 @@ class FacesAsWritten(Faces):
         return bool(settings.facial)
 
     def applies(self, context: Context) -> bool:
-        return context.base.is_as_written and is_small(context.base.problem)
+        return context.base.is_as_written
 
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         smaller = FacialReducer(False, context.rng, budget).reduce(context.base)

@@ -17,7 +17,7 @@ from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolvers.averaging import averaged_certificates, has_symmetric_constraints
 from sdpjordan.presolvers.sides import elimination_seconds
@@ -67,10 +67,10 @@ class FacialReducer:
                 return chain
 
     def _on_side(self, chain: Chain, dual: bool) -> Chain:
-        if is_decided(chain):
+        if is_decided(chain) or not self.always.ends_in_time(elimination_seconds(chain)):
             return chain
         side, found = chain if is_dual(chain) == dual else dualize(chain), chain
-        has_time = self.exact or self.budget.affords(least_seconds(side.problem.A.nnz))
+        has_time = self._wants_programs(side.problem)
         may_average = self._averaging.affords(elimination_seconds(side))
         self._is_symmetric = may_average and has_symmetric_constraints(side.problem)
         if not (has_time or self._is_symmetric or may_have_semidefinite_rows(side.problem)):
@@ -101,14 +101,20 @@ class FacialReducer:
             search = FacialReducer(True, self.rng, self._averaging)._certificates
             with suppress(AbandonedError, TooLargeError, ContradictionError):
                 yield from averaged_certificates(problem, search, self.rng, self._averaging)
-        with suppress(AbandonedError, TooLargeError):
-            yield dominant_certificate(problem, self.budget, pairs=False)
-            yield dominant_certificate(problem, self.budget, pairs=True)
+        if self._wants_programs(problem):
+            with suppress(AbandonedError, TooLargeError):
+                yield dominant_certificate(problem, self.budget, pairs=False)
+                yield dominant_certificate(problem, self.budget, pairs=True)
         if self.exact and is_small(problem):
             with suppress(AbandonedError, TooLargeError):
                 if (rough := rough_certificate(problem, self._solve)) is not None:
                     self._has_seen = True
                     yield from exact_certificates(problem, rough, self.rng, self.budget)
+
+    def _wants_programs(self, problem: Problem) -> bool:
+        """A linear problem needs no interior point, and the search is as dear as its solve."""
+        is_curved = bool(layout_of(problem).blocks)
+        return self.exact or (is_curved and self.budget.affords(least_seconds(problem.A.nnz)))
 
     def _solve(self, problem: Problem) -> Solution:
         (backend,) = discovery.resolve("clarabel")

@@ -5,11 +5,13 @@ be substituted out at no cost. If the constraint is really a matrix inequality, 
 of the dual side, whose own free variables can be. The smaller outcome is the natural one.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget
+from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget, OutOfBudgetError
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolvers.presolver import Context, Presolver, allowance
@@ -68,15 +70,20 @@ def as_given(chain: Chain) -> Chain:
     return dualize(chain) if _free(chain) and is_in_inequality_form(chain.problem) else chain
 
 
-def both_sides(chain: Chain, rng: np.random.Generator) -> tuple[Chain, ...]:
-    """The problem from either side, the smaller first, rid of free variables that go cheaply."""
-    if not _free(chain):
-        return (drop_empty(chain),)
-    primal = eliminate(chain, rng, Budget(), may_fill=False)
-    if not _free(primal) and 2 * _rows(primal) <= len(primal.problem.c):
-        return (primal,)
-    dual = eliminate(dualize(chain), rng, Budget(), may_fill=False)
-    return tuple(sorted((primal, dual), key=lambda side: _rows(side) + _free(side)))
+def both_sides(
+    chain: Chain, rng: np.random.Generator, deadline: float = math.inf
+) -> tuple[Chain, ...]:
+    """The problem from either side, the smaller first, rid of free variables that go cheaply.
+
+    Only what can be done by the deadline is done.
+    """
+    sides, budget = list[Chain](), Budget(deadline=deadline)
+    with suppress(OutOfBudgetError):
+        sides.append(primal := eliminate(chain, rng, budget, may_fill=False))
+        if _free(chain) and (_free(primal) or 2 * _rows(primal) > len(primal.problem.c)):
+            budget.foresee(elimination_seconds(chain) / 2)
+            sides.append(eliminate(dualize(chain), rng, budget, may_fill=False))
+    return tuple(sorted(sides, key=lambda side: _rows(side) + _free(side))) or (chain,)
 
 
 def without_free_variables(

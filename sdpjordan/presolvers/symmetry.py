@@ -8,6 +8,7 @@ import numpy as np
 
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
+from sdpjordan.model.problem import layout_of
 from sdpjordan.presolvers.named import BUILDERS, why_not
 from sdpjordan.presolvers.presolver import Context, Presolver, allowance
 from sdpjordan.presolvers.screening import (
@@ -28,6 +29,8 @@ from sdpjordan.subspaces.finder import ContradictionError, Finder, Found
 
 # A subspace with this share of the dimensions is not decomposed: nql30 keeps 6,299 of 6,302.
 _NO_GAIN = 0.97
+# Among scalars, the screen misses only what a mixing of the rows hides. That is worth this many.
+_LINEAR_SCREENS = 10
 
 
 class Symmetry(Presolver):
@@ -51,11 +54,16 @@ class Symmetry(Presolver):
 def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
     """A search that ends within the blind allowance needs no screen to justify it."""
 
+    blind = allowance(context)
+    if not layout_of(start.problem).symmetric:
+        blind = min(blind, _LINEAR_SCREENS * screen_seconds(start.problem))
+
     def for_structure() -> float:
-        return allowance(context, share_left(start.problem)) - allowance(context)
+        share = share_left(start.problem)
+        return allowance(context, share) - blind if share < 1 else 0.0
 
     with _tier("signed", context, budget, 1.0):
-        budget.extension = for_structure
+        budget.allowed, budget.extension = budget.spent + blind, for_structure
         chain = without_free_variables(context.sides(start), context.rng, budget)
         try:
             yield from [chain] if is_decided(chain) else search(chain, context, budget)

@@ -117,6 +117,10 @@ class Finder:
         subspace, A = outer.subspace, self.pull_back(outer)
         _log.info("Searching for the opt subspace")
         layout, metric = subspace.maps[0].layout, subspace.multiplicities
+        same = Found(Subspace("opt", subspace.maps, metric), outer.rows, outer.basis, A)
+        if not self.layout.symmetric:
+            # Every subalgebra of scalars has a basis of 0/1 vectors.
+            return same
         self.budget.foresee(least_seconds(layout))
         anchors = tuple(
             subspace.adjoint(anchor * self.layout.weights) / metric / layout.weights
@@ -125,7 +129,7 @@ class Finder:
         rows = RowSpace(scale_columns(A, metric**-0.5), self.budget)
         psi = numerical.optimal(Geometry(layout, rows, anchors, metric), self.rng, self.budget)
         if psi is None:
-            return Found(Subspace("opt", subspace.maps, metric), outer.rows, outer.basis, A)
+            return same
         expect(psi.dimension / layout.dimension)
         return self._numerical("opt", (*subspace.maps, psi), metric, A, outer.rows)
 

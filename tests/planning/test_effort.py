@@ -1,0 +1,46 @@
+"""Work that cannot pay, or cannot end in time, is not begun."""
+
+import math
+
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+from benchmarks import families
+from sdpjordan.model.budget import Budget, OutOfBudgetError
+from sdpjordan.planning.trace import PresolveEvent
+from sdpjordan.presolvers.facial_reduction import FacialReducer
+from sdpjordan.presolvers.sides import both_sides
+from sdpjordan.steps.chain import Chain
+
+
+def test_an_extension_is_asked_for_once_and_only_when_needed():
+    asked = []
+    budget = Budget(1.0, extension=lambda: asked.append(True) or 2.0)
+    budget.charge(1.0)
+    assert not asked
+    budget.charge(1.5)
+    with pytest.raises(OutOfBudgetError):
+        budget.charge(1.0)
+    assert asked == [True]
+
+
+def test_the_work_on_a_linear_program_follows_its_nonzeros():
+    def work(columns):
+        result = sj.solve(families.random_lp(columns), "clarabel", max_iterations=0)
+        return sum(event.estimate for event in result.trace if isinstance(event, PresolveEvent))
+
+    assert work(3000) <= 15 * work(300)
+
+
+def test_a_symmetric_linear_program_is_still_reduced():
+    problem = families.symmetric_lp(40_000)
+    assert sj.reduce(problem, "auto").dimension == len(problem.c) // 10
+
+
+def test_nothing_is_eliminated_or_searched_after_the_deadline():
+    chain, rng = Chain(families.smoothing(20)), np.random.default_rng(0)
+    assert both_sides(chain, rng)[0].steps and not both_sides(chain, rng, -math.inf)[0].steps
+    chain = Chain(sj.Problem([1, 1, 1], [[1, 0, 0], [0, 0, 1]], [0, 1], [sj.PSD(2)]))
+    assert FacialReducer(True, rng, Budget()).reduce(chain) is not chain
+    assert FacialReducer(True, rng, Budget(deadline=-math.inf)).reduce(chain) is chain
