@@ -70,3 +70,39 @@ def symmetric_lp(nonzeros: int, copies: int = 10) -> sj.Problem:
     A = sp.kron(identity, part(), "csr") + sp.kron(np.roll(identity, 1, axis=0), part(), "csr")
     c, x = np.tile(rng.uniform(1, 2, (2, columns)), copies)
     return sj.Problem(c, A, A @ x, [sj.Nonnegative(len(c))])
+
+
+def random_lp(columns: int) -> sj.Problem:
+    """Five nonzeros in each column, in any of half as many rows."""
+    rng, rows = np.random.default_rng(0), columns // 2
+    places = rng.integers(0, rows, 5 * columns), np.arange(columns).repeat(5)
+    A = sp.csr_array((rng.standard_normal(5 * columns), places), (rows, columns))
+    c = rng.random(columns) + rng.standard_normal(rows) @ A
+    return sj.Problem(c, A, A @ rng.random(columns), [sj.Nonnegative(columns)])
+
+
+def dense_sdp(rows: int, order: int) -> sj.Problem:
+    rng, cone, identity = np.random.default_rng(0), sj.PSD(order), sj.svec(np.eye(order))
+    A = rng.standard_normal((rows, cone.dimension))
+    return sj.Problem(identity + rng.standard_normal(rows) @ A, A, A @ identity, [cone])
+
+
+def allocation(count: int) -> sj.Problem:
+    """Share out one budget so as to maximise a sum of powers, each with its own exponent."""
+    rng = np.random.default_rng(0)
+    prices, values = rng.uniform(1, 2, (2, count))
+    A = sp.vstack([sp.kron(sp.eye_array(count), [[0, 1, 0]]), np.kron(prices, [1, 0, 0])[None]])
+    cones = map(sj.Power, rng.uniform(0.1, 0.9, count))
+    b = np.append(np.ones(count), count)
+    return sj.Problem(np.kron(values, [0, 0, 1]), A, b, cones, maximize=True)
+
+
+def smoothing(length: int) -> sj.Problem:
+    """Least squares as one second-order cone, with two neighbouring unknowns in each entry."""
+    rng, unknowns = np.random.default_rng(0), length // 2
+    halves = np.arange(length - 1) // 2
+    places = np.tile(np.arange(1, length), 2), np.append(halves, (halves + 1) % unknowns)
+    G = sp.csr_array((rng.uniform(1, 2, 2 * length - 2), places), (length, unknowns + 1))
+    G -= sp.eye_array(length, unknowns + 1, k=unknowns)
+    c, h = np.eye(1, unknowns + 1, unknowns)[0], np.append(0, rng.standard_normal(length - 1))
+    return sj.Problem.from_inequalities(c, G, h, [sj.SecondOrder(length)])

@@ -4,9 +4,11 @@
 
 A model has many small cones or one large one, in inequality form over free variables. No solver
 runs. A stage may take 15 times as long for ten times the coordinates, and a few milliseconds more.
+Only the eigenvalues of one large matrix must grow faster, as the power 1.5 of its coordinates.
 """
 
 import argparse
+import copy
 import math
 import sys
 import time
@@ -17,6 +19,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from benchmarks import families
 from benchmarks.tables import markdown
 from sdpjordan.backends.cost import shape_of
 from sdpjordan.checking.original import Original
@@ -34,6 +37,7 @@ from sdpjordan_clarabel.cones import CONES
 from sdpjordan_clarabel.translation import native_form
 
 COORDINATES, FACTOR, SECONDS, REPEATS = 30_000, 15.0, 0.01, 3
+LINEAR, MATRICES = "random LP", ("one real", "one complex", "one quaternion")
 _T = TypeVar("_T")
 
 
@@ -72,18 +76,19 @@ def model(cones: list[sj.Cone]) -> sj.Problem:
 
 
 def stages(problem: sj.Problem) -> dict[str, float]:
-    """The seconds of each stage. The answer is a random point, the slowest case for the check."""
+    """The processor's seconds in each stage. A random answer is the slowest case for the check."""
     seconds, rng = dict[str, float](), np.random.default_rng(0)
 
     def timed(name: str, work: Callable[[], _T]) -> _T:
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        seconds[name] = time.perf_counter() - start
+        seconds[name] = time.process_time() - start
         return result
 
     def hand_off(chain: Chain) -> Chain:
         shape_of(chain.problem)
-        chain = equilibrate(drop_empty(chain), units_of(chain.problem))
+        chain = drop_empty(chain)
+        chain = equilibrate(chain, units_of(chain.problem))
         chain = normalize(change_cones(chain, CONES, smallest=True), fully=True)
         native_form(sj.Inequalities(chain.problem))
         return chain
@@ -96,11 +101,13 @@ def stages(problem: sj.Problem) -> dict[str, float]:
     y, x = (rng.standard_normal(size) for size in chain.problem.A.shape)
     lifted = timed("Lift", lambda: chain.lift(sj.Solution(sj.Status.OPTIMAL, x, y)))
     timed("Check", lambda: original.judge(lifted, 1e-8))
+    timed("Presolve", lambda: sj.reduce(problem, "auto", "auto", facial=None, rescale=None))
     return seconds
 
 
-def best(cones: list[sj.Cone]) -> dict[str, float]:
-    runs = [stages(model(cones)) for _ in range(REPEATS)]
+def best(kind: str, size: int) -> dict[str, float]:
+    problem = families.random_lp(size // 7) if kind == LINEAR else model(KINDS[kind](size))
+    runs = [stages(copy.deepcopy(problem)) for _ in range(REPEATS)]
     return {name: min(run[name] for run in runs) for name in runs[0]}
 
 
@@ -108,12 +115,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("words", nargs="*", default=[""], help="only rows that hold one of these")
     words, rows, kept = parser.parse_args().words, [], True
-    if not (kinds := [kind for kind in KINDS if any(word in kind for word in words)]):
-        parser.error(f"the rows are: {'; '.join(KINDS)}")
+    if not (kinds := [kind for kind in (*KINDS, LINEAR) if any(word in kind for word in words)]):
+        parser.error(f"the rows are: {'; '.join(KINDS)}; {LINEAR}")
     for kind in kinds:
-        small, large = (best(KINDS[kind](size)) for size in (COORDINATES, 10 * COORDINATES))
+        small, large = (best(kind, size) for size in (COORDINATES, 10 * COORDINATES))
         rows.append([kind, *(f"{1e3 * large[n]:.0f} (×{large[n] / small[n]:.0f})" for n in small)])
-        kept &= all(large[name] <= FACTOR * small[name] + SECONDS for name in small)
+        for name in small:
+            is_cubic = kind in MATRICES and name in ("Check", "Presolve")
+            kept &= large[name] <= FACTOR * math.sqrt(10) ** is_cubic * small[name] + SECONDS
     print(f"Milliseconds at {10 * COORDINATES:,} coordinates, and the growth from a tenth of that.")
     print(markdown(["Cones", *small], rows))
     return not kept
