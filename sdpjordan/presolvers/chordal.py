@@ -18,10 +18,11 @@ from sdpjordan.model.errors import InputError, TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolvers.presolver import BLIND_SHARE, Context, Presolver
 from sdpjordan.presolvers.settings import Settings
-from sdpjordan.presolvers.sides import elimination_seconds
+from sdpjordan.presolvers.sides import as_given, elimination_seconds
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.decision import is_decided
 from sdpjordan.steps.dualization import dualize
+from sdpjordan.steps.real_forms import as_hermitian
 from sdpjordan.steps.splitting import split, splitting_of
 from sdpjordan.steps.substitution import eliminate
 
@@ -61,8 +62,15 @@ class Chordal(Presolver):
 
 
 def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
-    """Where most entries have an equation, the pattern may be that of x and not of the data."""
-    sides = [side for side in context.sides(context.base) if not is_decided(side)]
+    """Where most entries have an equation, the pattern may be that of x and not of the data.
+
+    The equations of a real form touch all of its entries, so that is undone first.
+    """
+    start = context.base
+    if start.is_as_written:
+        hermitian = as_hermitian(given := as_given(start), context.rng, budget)
+        start = start if hermitian is given else hermitian
+    sides = [side for side in context.sides(start) if not is_decided(side)]
     yield from sides
     if len(sides) == 1 and len(sides[0].problem.b) > _SPARSE * sides[0].problem.A.shape[1]:
         other = eliminate(dualize(sides[0]), context.rng, budget, may_fill=False)

@@ -82,8 +82,8 @@ def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False
     if all(cone.size and target_of(cone, accepted, smallest) == (cone, 1) for cone in distinct):
         return chain
     embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
-    E = _block_diagonal(layout, [embedding.matrix for embedding in embeddings.values()])
-    inverse = _block_diagonal(layout, [embedding.inverse for embedding in embeddings.values()])
+    E = block_diagonal(layout, [embedding.matrix for embedding in embeddings.values()])
+    inverse = block_diagonal(layout, [embedding.inverse for embedding in embeddings.values()])
     # A power cone with another exponent than that of its batch stays as it is, like the rest of it.
     targets = (embeddings[c].cones if c in embeddings else (c,) for c in problem.cones)
     cones = tuple(concatenate.from_iterable(targets))
@@ -106,7 +106,7 @@ def from_dual_cones(chain: Chain) -> Chain:
     return chain.then(converted, ConeChange(E, inverse, layout.conic, layout.conic))
 
 
-def _block_diagonal(layout: Layout, blocks: list[Sparse]) -> Sparse:
+def block_diagonal(layout: Layout, blocks: list[Sparse]) -> Sparse:
     """The matrix with one block per cone, given one per batch of equal cones."""
     heights = np.zeros(len(layout.cones), dtype=int)
     for members, block in zip(layout.members, blocks, strict=True):

@@ -1,0 +1,52 @@
+"""Giving a block its complex entries back, where all its data are real forms [[P, Q], [-Q, P]].
+
+The search for symmetry would find the same, at many times the cost and in a basis of its own.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.algebra.embeddings import embed_cone
+from sdpjordan.model import tolerances
+from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.model.blocks import MatrixBlocks
+from sdpjordan.model.budget import CALL, SWEEP, Budget
+from sdpjordan.model.cones import PSD, HermitianPSD
+from sdpjordan.model.problem import derive, layout_of, row_norms_of
+from sdpjordan.steps.chain import Chain
+from sdpjordan.steps.cone_change import ConeChange, block_diagonal
+
+
+def as_hermitian(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chain:
+    """The chain with Hermitian blocks for each batch of real forms, or the same chain."""
+    problem, layout = chain.problem, layout_of(chain.problem)
+    even = [b for b in layout.matrices if type(b.cone) is PSD and b.cone.size % 2 == 0]
+    if not even:
+        return chain
+    budget.charge(problem.A.nnz * SWEEP + CALL)
+    sample = rng.standard_normal(len(problem.b)) / row_norms_of(problem) @ problem.A
+    sample += problem.c / (largest(problem.c) or 1.0)
+    forms = {}
+    for blocks in (blocks for blocks in even if _has_equal_halves(blocks, sample)):
+        budget.charge(10 * len(blocks) * blocks.cone.dimension * SWEEP + 10 * CALL)
+        cone, rows = HermitianPSD(blocks.cone.size // 2), blocks.gather(sample)
+        embedding = embed_cone(cone, {PSD})
+        if _is_rounding(rows @ embedding.inverse @ embedding.matrix.T - rows, rows):
+            forms[blocks.cone] = cone, embedding.matrix.T, embedding.inverse.T
+    if not forms:
+        return chain
+    distinct = [problem.cones[members[0]] for members in layout.members]
+    parts = [forms.get(cone) or (cone, *[sp.eye_array(cone.dimension)] * 2) for cone in distinct]
+    E, inverse = (block_diagonal(layout, [part[k] for part in parts]) for k in (1, 2))
+    cones = [forms[cone][0] if cone in forms else cone for cone in problem.cones]
+    smaller = derive(problem, c=E @ problem.c, A=(problem.A @ E.T).sorted_indices(), cones=cones)
+    return chain.then(smaller, ConeChange(E, inverse, layout.conic, layout_of(smaller).conic))
+
+
+def _has_equal_halves(blocks: MatrixBlocks, sample: Floats) -> bool:
+    first, second = np.hsplit(sample[blocks.diagonal], 2)
+    return _is_rounding(first - second, first)
+
+
+def _is_rounding(errors: Floats, values: Floats) -> bool:
+    return largest(errors) <= tolerances.ROUNDING * largest(values)
