@@ -236,3 +236,16 @@ def test_only_a_matrix_of_an_x_has_a_factor():
             result.factor(k)
     with pytest.raises(sj.InputError, match="no x"):
         sj.solve(random_problem(0, "primal_infeasible")).factor(0)
+
+
+@pytest.mark.parametrize("outcome", OUTCOMES)
+def test_a_real_form_is_split_as_the_hermitian_block_that_it_stands_for(outcome):
+    seeds = (seed for seed in range(99) if type(random_problem(seed).cones[0]) is sj.HermitianPSD)
+    problem = random_problem(next(seeds), outcome)
+    real = sj.convert(problem, [sj.Nonnegative, sj.PSD]).problem
+    modelled = sj.Problem.from_inequalities(real.b, real.A.T, real.c, real.cones, maximize=True)
+    for form in (real, modelled):
+        split, whole = (sj.solve(form, "clarabel", "none", chordal=way) for way in (True, False))
+        assert sj.HermitianPSD in map(type, split.reduction.problem.cones)
+        assert is_split(split.reduction) and split.status == whole.status != "inaccurate"
+        assert split.objective == (whole.objective and pytest.approx(whole.objective, rel=1e-6))

@@ -9,6 +9,7 @@ import sdpjordan as sj
 from sdpjordan_clarabel.cones import CONES, MERGING
 from sdpjordan_clarabel.panics import PanicError, panics_caught, pass_on
 from sdpjordan_clarabel.running import Callback, run
+from sdpjordan_clarabel.stalls import Rescaling, error_of
 
 # Clarabel divides its residuals by the size of the iterate as well as by that of the data.
 _FEASIBILITY_MARGIN = 1e-2
@@ -85,6 +86,19 @@ class ClarabelBackend:
         )
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
+        started, found = time.monotonic(), self._solve(problem, options)
+        if not (units := Rescaling.after(problem, options, found)):
+            return found
+        if options.time_limit is not None:
+            left = options.time_limit - (time.monotonic() - started)
+            options = replace(options, time_limit=max(left, 0.0))
+        again = units.lift(self._solve(units.problem(problem), units.options(options)))
+        is_optimum = again.status in (sj.Status.OPTIMAL, sj.Status.INACCURATE)
+        return (
+            again if is_optimum and error_of(problem, again) < error_of(problem, found) else found
+        )
+
+    def _solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         from sdpjordan_clarabel.translation import native_form
 
         started, dual = time.monotonic(), sj.Inequalities(problem)

@@ -7,6 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from examples.power_flow import random_network, relaxation
 from sdpjordan.checking.judge import check
 from sdpjordan.conformance.cases import CASES
 from sdpjordan_clarabel import to_clarabel
@@ -83,3 +84,11 @@ def test_an_interrupt_stops_the_solve(capfd):
         signal.signal(signal.SIGALRM, previous)
     assert solver.get_info().status == clarabel.SolverStatus.CallbackTerminated
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_stall_on_degenerate_cliques_is_overcome():
+    split = sj.reduce(relaxation(random_network(200)), "none", chordal=True).problem
+    problem = sj.convert(split, ClarabelBackend.cones).problem
+    assert check(problem, ClarabelBackend().solve(problem, sj.Options()), 1e-8).passed
+    as_it_stalls = sj.Options(solver_options={"equilibrate_enable": True})
+    assert not check(problem, ClarabelBackend().solve(problem, as_it_stalls), 1e-8).passed
