@@ -28,6 +28,9 @@ from sdpjordan.model.solution import CERTIFICATES, Solution
 from sdpjordan.model.vectorization import locate, position
 from sdpjordan.steps.chain import Chain, Data, Step
 
+# Enough to tell a definite ray from one on the boundary.
+_SPARE = 4 * tolerances.NEGLIGIBLE
+
 ShortAnswer = tuple[ShortVector | None, Floats | None, ShortVector | None]
 
 
@@ -57,13 +60,21 @@ class Splitting(Step):
         return self._columns.pattern
 
     def lift(self, solution: Solution) -> Solution:
-        x, y, s = self.lift_to_pattern(solution)
+        """A ray that is definite on its cliques stays so, since a singular one is suspect."""
+        return self._whole(solution, _SPARE * (solution.status in CERTIFICATES))
+
+    def lift_exposing(self, ray: Solution) -> Solution:
+        return self._whole(ray, 0.0)
+
+    def _whole(self, solution: Solution, spare: float) -> Solution:
+        x, y, s = self.lift_to_pattern(solution, spare)
         return replace(solution, x=x.whole if x else None, y=y, s=s.whole if s else None)
 
-    def lift_to_pattern(self, solution: Solution) -> ShortAnswer:
+    def lift_to_pattern(self, solution: Solution, spare: float = 0.0) -> ShortAnswer:
+        """The factor leaves out the share `spare` of the diagonal, where it can do without."""
         columns, (x, y, s) = self._columns, (solution.x, solution.y, solution.s)
         return (
-            None if x is None else self._completed(x, solution.status in CERTIFICATES),
+            None if x is None else self._completed(x, solution.status in CERTIFICATES, spare),
             None if y is None else y[: len(y) - len(columns.copies)],
             None if s is None else ShortVector(self.pattern, np.bincount(columns.places, s)),
         )
@@ -106,16 +117,17 @@ class Splitting(Step):
         c[self._columns.firsts] = short.c
         return Data(np.append(short.b, np.zeros(len(self._columns.copies))), c, short.offset)
 
-    def _completed(self, x: Floats, is_ray: bool) -> ShortVector:
+    def _completed(self, x: Floats, is_ray: bool, spare: float = 0.0) -> ShortVector:
         """x with the entries of its factor. A ray keeps those that were right, zeros above all."""
         pattern, x = self.pattern, x[self._columns.firsts]
-        inside = x[len(pattern.outside) :]
+        inside, (low, high, _) = x[len(pattern.outside) :], pattern.entries
         # In units of its largest entry, no block of a wild iterate can overflow.
         size = largest(inside) or 1.0
-        factor = complete(self.tree, *pattern.matrix(inside / size)) * np.sqrt(size)
+        lowered = inside / size * (1 - spare * (low == high))
+        factor = complete(self.tree, *pattern.matrix(lowered)) * np.sqrt(size)
         product, roots = pattern.product(factor), np.linalg.norm(factor, axis=1)
-        rounding = tolerances.EXPOSING + len(factor) * np.finfo(float).eps
-        slight = rounding * roots[pattern.entries.low] * roots[pattern.entries.high]
+        np.maximum(product, inside, out=product, where=low == high)
+        slight = (tolerances.EXPOSING + len(roots) * np.finfo(float).eps) * roots[low] * roots[high]
         inside[:] = np.where(is_ray & (np.abs(product - inside) <= slight), inside, product)
         return ShortVector(pattern, x, factor)
 
