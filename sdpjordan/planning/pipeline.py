@@ -101,24 +101,26 @@ class Presolve:
         No estimate above `ceiling` counts as something to save. A presolver sees a problem again
         only if there is much more to save than the last time.
         """
-        self._ceiling, base = ceiling, None
-        while base is not (base := self.base):
+        self._ceiling, before = ceiling, None
+        while self.base is not before:
+            before = self.base
             for presolver in PIPELINE:
-                if (asked := presolver.asked(self.settings)) is False or is_decided(
-                    self._candidates[-1]
-                ):
-                    continue
-                seconds = math.inf if asked else self.seconds
-                is_new = seconds > 2 * self._tried.get((presolver, self.base), -1.0)
-                if (
-                    is_new
-                    and presolver.applies(self)
-                    and presolver.cost(self) <= policy.START_SHARE * seconds
-                ):
-                    self._tried[presolver, self.base] = seconds
-                    self._run(presolver, asked)
-                    self._tried[presolver, self.base] = seconds
+                asked = presolver.asked(self.settings)
+                if asked is not False and not is_decided(self._candidates[-1]):
+                    self._consider(presolver, asked)
         return self.plans
+
+    def _consider(self, presolver: Presolver, asked: bool | None) -> None:
+        seconds = math.inf if asked else self.seconds
+        if (
+            seconds > 2 * self._tried.get((presolver, self.base), -1.0)
+            and presolver.applies(self)
+            and presolver.cost(self) <= policy.START_SHARE * seconds
+        ):
+            self._tried[presolver, self.base] = seconds
+            self._run(presolver, asked)
+            # A presolver has nothing to add to its own outcome.
+            self._tried[presolver, self.base] = seconds
 
     def _run(self, presolver: Presolver, asked: bool | None) -> None:
         budget = Budget(math.inf if asked else allowance(self), self.deadline)
