@@ -135,14 +135,17 @@ MISSHAPEN = 1e-2
 
 # The search for a proof. The verifier has no tolerance, so none of these can make a bound false.
 
-# The accuracy asked of the first solve, which decides how tight the bounds can be.
-FOR_PROOFS = 1e-9
+# The accuracy asked of a solve that only serves to tighten the bounds, and of a reduced one.
+FINER, FINEST = 1e-9, 1e-10
 
-# The cones are first moved inward by this part of a typical coordinate, above a solver's errors.
-FIRST_SHIFT = 1e-5
+# The cones are moved inward by this part of a typical coordinate, or failing that by the others.
+SHIFT, OTHER_SHIFTS = 1e-5, (1e-3, 1e-7)
 
-# A bound is not tightened by less than this part of itself.
-TIGHT = 1e-10
+# The accuracy asked of a solve with moved cones. Little of its point ends up in a proof.
+FOR_SHIFTS = 1e-7
+
+# A bound is not tightened by less than TIGHT of itself, nor solved for again to gain LOOSE.
+TIGHT, LOOSE = 1e-11, 1e-7
 
 # The error of a computed multiplier in a relation among unit rows.
 MULTIPLIER = 1e-12

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -32,8 +33,12 @@ from sdpjordan.proving.rationals import LARGEST, common_multiples, denominators
 from sdpjordan.verification.points import equations_on_face, own_columns
 from sdpjordan.verification.systems import System
 
-#: Yields multipliers y whose -Aᵀy may expose a face, each with its relative error.
-Certificates = Callable[[Problem], Iterator[tuple[Floats | None, float]]]
+# Multipliers y whose -Aᵀy may expose a face, each with its relative error.
+_Found = Iterator[tuple[Floats | None, float]]
+Certificates = Callable[[Problem], _Found]
+
+# The modelled seconds for all linear programs, and the rows and variables of a conic one.
+_LINEAR_SECONDS, _MOST_FOR_A_SOLVER = 5.0, 10_000
 
 
 class Face(NamedTuple):
@@ -92,20 +97,21 @@ def smallest_face(system: System, face: Face, certificates: Certificates) -> Fac
             return face
 
 
-def by_linear_programs(budget: Budget, pairs: bool) -> Certificates:
-    def certificates(problem: Problem) -> Iterator[tuple[Floats | None, float]]:
-        yield semidefinite_rows(problem, Budget(deadline=budget.deadline)), tolerances.NEGLIGIBLE
+def searches(solve: Solver, seconds: float, budget: Budget) -> list[Certificates]:
+    """From the cheapest, which takes at most `seconds`, to the dearest."""
+
+    def by_linear_programs(pairs: bool, allowed: Budget, problem: Problem) -> _Found:
+        yield semidefinite_rows(problem, budget), tolerances.NEGLIGIBLE
         with suppress(AbandonedError, TooLargeError):
-            yield dominant_certificate(problem, budget, pairs), tolerances.NEGLIGIBLE
+            yield dominant_certificate(problem, allowed, pairs), tolerances.NEGLIGIBLE
 
-    return certificates
+    def by_solver(problem: Problem) -> _Found:
+        if sum(problem.A.shape) <= _MOST_FOR_A_SOLVER:
+            yield rough_certificate(problem, solve), tolerances.ROUGH_FACE
 
-
-def by_solver(solve: Solver) -> Certificates:
-    def certificates(problem: Problem) -> Iterator[tuple[Floats | None, float]]:
-        yield rough_certificate(problem, solve), tolerances.ROUGH_FACE
-
-    return certificates
+    little, much = Budget(seconds, budget.deadline), Budget(_LINEAR_SECONDS, budget.deadline)
+    linear = [(False, little), (False, much), (True, much)]
+    return [*(partial(by_linear_programs, *arguments) for arguments in linear), by_solver]
 
 
 def _exposed(layout: Layout, s: Floats, units: Floats, error: float) -> tuple[Mask, Sparse]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import splu
 
-from sdpjordan.model import tolerances
+from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import (
     Floats,
     Ints,
@@ -17,9 +18,9 @@ from sdpjordan.model.arrays import (
     with_values,
 )
 from sdpjordan.model.budget import Budget
+from sdpjordan.model.fill import gram_fill
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.proving.rationals import common_multiples, denominators
-from sdpjordan.subspaces.gram import factor_sparse
 from sdpjordan.subspaces.independence import independent_rows
 from sdpjordan.verification.exact import holds
 
@@ -53,12 +54,14 @@ def dependencies(M: Sparse, weights: Floats, rng: np.random.Generator, budget: B
     if not (len(others) and len(kept)):
         return found[0]
     basis = unit[kept]
-    factor, gram = factor_sparse(basis), basis @ basis.T
-    for rows in np.array_split(others, min(1 + len(others) * len(kept) // _CHUNK, len(others))):
+    memory.require(24 * gram_fill(basis).entries, "Finding the relations among the rows")
+    gram = (basis @ basis.T + tolerances.GRAM_SHIFT * sp.eye_array(len(kept))).tocsc()
+    factor = splu(gram, "COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    for rows in np.array_split(others, min(1 + len(others) * max(M.shape) // _CHUNK, len(others))):
         budget.foresee(0.0)
         goals = (basis @ unit[rows].T).toarray()
         shares = factor.solve(goals)
-        shares += factor.solve(goals - gram @ shares)
+        shares += factor.solve(basis @ (unit[rows].T.toarray() - basis.T @ shares))
         j, i = np.nonzero(np.abs(shares) > tolerances.NEGLIGIBLE)
         triplets = [(i, kept[j], -shares[j, i]), (np.arange(len(rows)), rows, 1.0)]
         found.append(

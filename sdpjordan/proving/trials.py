@@ -7,14 +7,19 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, Sparse, keep_entries
+from sdpjordan.model.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    keep_entries,
+)
 from sdpjordan.model.budget import Budget
 from sdpjordan.proving.faces import Face
 from sdpjordan.proving.relations import dependencies, repeats
 from sdpjordan.subspaces.gram import invert_gram
 from sdpjordan.verification.equations import Equations
 from sdpjordan.verification.exact import implied_rows
-from sdpjordan.verification.points import equations_on_face, value_near
+from sdpjordan.verification.points import equations_on_face, feasible_ball
 from sdpjordan.verification.proof import Witness
 from sdpjordan.verification.rounding import UnprovedError
 from sdpjordan.verification.systems import System
@@ -34,7 +39,7 @@ class Trial:
         rng: np.random.Generator,
         budget: Budget,
     ) -> None:
-        self._system, self._rng, self._budget = system, rng, budget
+        self.face, self._system, self._rng, self._budget = face, system, rng, budget
         weights = np.where(face.zero, 0.0, sizes)
         weights[_forced_to_zero(*equations_on_face(system, weights, face.kernel))] = 0.0
         A, b = equations_on_face(system, weights, face.kernel)
@@ -92,20 +97,19 @@ class Trial:
         for _ in range(_REFINEMENTS * bool(len(equations.sides))):
             misses = equations.scales * (equations.sides - equations.core @ z)
             z += equations.weights * (self._gram.solve(misses) @ equations.scaled)
-        for A, b, columns, pivots in reversed(equations.rounds):
-            z[columns] = 0.0
-            z[columns] = (b - A @ z) / pivots
+        for A, b, own in reversed(equations.rounds):
+            distances = (b - A @ z) / (abs(own) @ equations.weights)
+            z += equations.weights * (distances @ own.sign())
         return z
 
     def witness(self, point: Floats) -> Witness:
         return replace(self._hints, point=point)
 
-    def value(self, point: Floats) -> float | None:
-        """The bound that a point proves, if it proves one."""
-        self._budget.foresee(0.0)
+    def passes(self, point: Floats) -> bool:
         with suppress(UnprovedError):
-            return value_near(self._system, self._equations, self.witness(point))
-        return None
+            feasible_ball(self._system, self._equations, self.witness(point))
+            return True
+        return False
 
 
 def _forced_to_zero(A: Sparse, b: Floats) -> Ints:

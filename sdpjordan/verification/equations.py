@@ -3,10 +3,19 @@
 import numpy as np
 
 from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Ints, Sparse, reduce_rows, row_indices, with_values
+from sdpjordan.model.arrays import (
+    Floats,
+    Sparse,
+    keep_entries,
+    reduce_rows,
+    row_indices,
+    with_values,
+)
 from sdpjordan.verification.cones import exceeds
 from sdpjordan.verification.rounding import (
     DATA,
+    HUGE,
+    TINY,
     UNIT,
     Ball,
     UnprovedError,
@@ -19,32 +28,23 @@ from sdpjordan.verification.rounding import (
 _ROUNDS = 4
 
 
-def private_entries(A: Sparse, weights: Floats | None = None) -> Ints:
-    """For each row, its weightiest entry among those that are alone in their columns, or -1."""
-    merit = size(A.data) * (np.bincount(A.indices)[A.indices] == 1)
-    merit *= 1.0 if weights is None else weights[A.indices]
-    rows, chosen = row_indices(A), np.full(A.shape[0], -1)
-    best = np.flatnonzero((merit > 0) & (merit == reduce_rows(np.maximum, A, merit)[rows]))
-    np.maximum.at(chosen, rows[best], best)
-    return chosen
-
-
 class Equations:
-    """Rows with a variable to themselves are set aside, in `rounds`. The others form the `core`.
+    """Rows that have variables to themselves are set aside, in `rounds`. The rest is the `core`.
 
-    `scaled` is the core as D A W, with W the weights and D the `scales` that give it unit rows.
+    A round is its rows, their right sides and their own entries. `scaled` is the core as D A W,
+    with W the weights and D the `scales` that give it unit rows.
     """
 
     def __init__(self, A: Sparse, b: Floats, weights: Floats) -> None:
         self.weights = size(weights)
-        self.rounds: list[tuple[Sparse, Floats, Ints, Floats]] = []
+        self.rounds: list[tuple[Sparse, Floats, Sparse]] = []
         self.core_rows = np.arange(len(b))
-        while len(self.rounds) < _ROUNDS:
-            entries = private_entries(A, self.weights)
-            if not (own := entries >= 0).any():
+        while len(b) and len(self.rounds) < _ROUNDS:
+            own = keep_entries(A, np.bincount(A.indices)[A.indices] == 1)
+            if not (aside := abs(own) @ self.weights > TINY).any():
                 break
-            self.rounds.append((A[own], b[own], A.indices[entries[own]], A.data[entries[own]]))
-            A, b, self.core_rows = A[~own], b[~own], self.core_rows[~own]
+            self.rounds.append((A, b, own) if aside.all() else (A[aside], b[aside], own[aside]))
+            A, b, self.core_rows = A[~aside], b[~aside], self.core_rows[~aside]
         self.core, self.sides = A, b
         weighted = A.data * self.weights[A.indices]
         lengths = np.sqrt(reduce_rows(np.add, A, size(weighted) ** 2))
@@ -73,13 +73,15 @@ class Equations:
 
         With r the core's residual, δ = W Bᵀ (B Bᵀ)⁻¹ D r solves A δ = r, and so
         |δⱼ| ≤ wⱼ ‖D r‖ / √floor. Then each round, from the last to the first, is solved for its own
-        variables. Those occur in no row that was solved before.
+        variables, which occur in no row that was solved before: δⱼ = ± wⱼ r / Σ |aₖ| wₖ.
         """
         ball = Ball(point, np.zeros(len(point)))
         if len(self.sides):
             misses = size(self.scales * reach(residual(self.core, ball, self.sides)))
             distance = size(np.sqrt(misses @ misses) / np.sqrt(floor))
             ball.radius[self.core.indices] = up(distance * self.weights[self.core.indices])
-        for A, b, columns, pivots in reversed(self.rounds):
-            ball.radius[columns] = up(reach(residual(A, ball, b)) / np.abs(pivots))
+        for A, b, own in reversed(self.rounds):
+            totals = np.minimum(abs(own) @ self.weights, HUGE)
+            distances = size(reach(residual(A, ball, b)) / totals)[row_indices(own)]
+            ball.radius[own.indices] = up(distances * self.weights[own.indices])
         return ball

@@ -8,9 +8,8 @@ datum has one value. It is the float itself, with one exception for the sake of 
 import numpy as np
 
 from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse, ranges, row_indices
+from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse, ranges, reduce_rows, row_indices
 from sdpjordan.model.vectorization import SQRT2
-from sdpjordan.verification.equations import private_entries
 from sdpjordan.verification.rounding import UnprovedError, size
 
 BITS = 20
@@ -28,6 +27,15 @@ def implied_rows(relations: Sparse, M: Sparse) -> Ints:
         rows = np.append(rows, relations.indices[entries[entries >= 0]])
         relations = relations[entries < 0]
     return rows
+
+
+def private_entries(A: Sparse) -> Ints:
+    """For each row, its largest entry among those that are alone in their columns, or -1."""
+    merit = size(A.data) * (np.bincount(A.indices)[A.indices] == 1)
+    rows, chosen = row_indices(A), np.full(A.shape[0], -1)
+    best = np.flatnonzero((merit > 0) & (merit == reduce_rows(np.maximum, A, merit)[rows]))
+    np.maximum.at(chosen, rows[best], best)
+    return chosen
 
 
 def holds(Y: Sparse, M: Sparse) -> Mask:

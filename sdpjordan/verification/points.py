@@ -11,8 +11,8 @@ from sdpjordan.model.problem import layout_of
 from sdpjordan.model.validation import as_matrix, as_number, as_vector
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.verification.cones import exceeds, is_inside
-from sdpjordan.verification.equations import Equations, private_entries
-from sdpjordan.verification.exact import implied_rows, shortened
+from sdpjordan.verification.equations import Equations
+from sdpjordan.verification.exact import implied_rows, private_entries, shortened
 from sdpjordan.verification.proof import Witness
 from sdpjordan.verification.rounding import (
     DATA,
@@ -35,7 +35,7 @@ def proved_value(system: System, witness: Witness) -> float:
     equations.require_independence(witness.floor)
     if system.claim == "dual" and system.P.nnz:
         require_convexity(system.P, witness.flats)
-    return value_near(system, equations, witness)
+    return objective_bound(system, feasible_ball(system, equations, witness))
 
 
 def _fitted(witness: Witness, system: System) -> Witness:
@@ -50,15 +50,15 @@ def _fitted(witness: Witness, system: System) -> Witness:
     return Witness(witness.claim, point, weights, as_number(witness.floor, "floor"), **matrices)
 
 
-def value_near(system: System, equations: Equations, witness: Witness) -> float:
-    """The part of `proved_value` that depends on the point."""
+def feasible_ball(system: System, equations: Equations, witness: Witness) -> Ball:
+    """A ball around the witness that holds a feasible point."""
     layout = layout_of(system.problem)
     size(point := np.where(witness.weights > 0, witness.point, 0.0))
     ball, skipped = equations.enclose(point, witness.floor), np.zeros(len(point), dtype=bool)
     skipped[own_columns(witness.kernel)] = True
     if not is_inside(layout, ball, witness.weights, skipped):
         raise UnprovedError("the point is not far enough inside the cone to outweigh rounding")
-    return objective_bound(system, ball)
+    return ball
 
 
 def equations_on_face(system: System, weights: Floats, kernel: Sparse) -> tuple[Sparse, Floats]:

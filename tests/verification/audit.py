@@ -59,6 +59,7 @@ def _exact_point(system, witness):
         core = as_read(equations.core)
         moves = core * exactly(equations.weights) ** 2
         z = z + some_solution(moves @ core.T, as_read(equations.sides) - core @ z) @ moves
-    for A, b, columns, pivots in reversed(equations.rounds):
-        z[columns] += (as_read(b) - as_read(A) @ z) / as_read(pivots)
+    for A, b, own in reversed(equations.rounds):
+        moves = exactly(own.sign()) * exactly(equations.weights)
+        z = z + (as_read(b) - as_read(A) @ z) / (as_read(own) * moves).sum(axis=1) @ moves
     return z

@@ -88,6 +88,6 @@ def test_a_law_holds(law):
 
 @pytest.mark.parametrize(("module", "name", "source"), list(mutants()))
 def test_a_law_breaks_without(module, name, source, monkeypatch):
-    function = getattr(module, name, None) or getattr(module.Equations, name)
+    function = vars(module).get(name) or getattr(module.Equations, name)
     monkeypatch.setattr(function, "__code__", code_of(compile(source, "mutant", "exec"), name))
     assert any(map(is_broken, LAWS))
