@@ -22,8 +22,9 @@ from sdpjordan.verification.systems import CLAIMS, Statement, System
 
 # A reduced problem is solved again, more accurately, if that adds at most this share to a solve.
 _CHEAP = 0.1
-# Later solves may never converge. They stop at this many iterations, or this multiple of the first.
-_ITERATIONS, _GROWTH = 2000, 10
+# Later solves may have no answer to find. They keep to the solver that gave the first one, and stop
+# at this many iterations, or this multiple of its own.
+_ITERATIONS, _GROWTH = 100, 10
 
 
 class Solves:
@@ -43,6 +44,8 @@ class Solves:
         self._conic = layout_of(self.primal.problem).conic
         self._most_iterations: int | None = None
         self._result = result = self._run(given, reuse=reuse)
+        if solver == "auto" and result.solver:
+            self._solver = result.solver
         self._most_iterations = max(_ITERATIONS, _GROWTH * (result.iterations or 0))
         self._first, self._chain = _solution(result), result.reduction._chain
         #: What a solve costs, by the planner's model and so on any machine.

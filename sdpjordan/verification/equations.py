@@ -15,7 +15,6 @@ from sdpjordan.verification.cones import exceeds
 from sdpjordan.verification.rounding import (
     DATA,
     HUGE,
-    TINY,
     UNIT,
     Ball,
     UnprovedError,
@@ -41,7 +40,7 @@ class Equations:
         self.core_rows = np.arange(len(b))
         while len(b) and len(self.rounds) < _ROUNDS:
             own = keep_entries(A, np.bincount(A.indices)[A.indices] == 1)
-            if not (aside := abs(own) @ self.weights > TINY).any():
+            if not (aside := abs(own) @ self.weights > 0).any():
                 break
             self.rounds.append((A, b, own) if aside.all() else (A[aside], b[aside], own[aside]))
             A, b, self.core_rows = A[~aside], b[~aside], self.core_rows[~aside]
@@ -81,6 +80,7 @@ class Equations:
             distance = size(np.sqrt(misses @ misses) / np.sqrt(floor))
             ball.radius[self.core.indices] = up(distance * self.weights[self.core.indices])
         for A, b, own in reversed(self.rounds):
+            # A total that underflowed makes its distance too large for `size`.
             totals = np.minimum(abs(own) @ self.weights, HUGE)
             distances = size(reach(residual(A, ball, b)) / totals)[row_indices(own)]
             ball.radius[own.indices] = up(distances * self.weights[own.indices])

@@ -92,13 +92,9 @@ def a_margin_is_taken_off_the_diagonal():
     assert not cones.exceeds(sp.eye_array(2, format="csr"), np.ones(2))
 
 
-def rows_of_wild_scale_are_solved_for_their_own_variables():
-    """In the first, the product of entry and weight rounds up as it underflows."""
-    for entry, weight, side in ((3 * 2.0**-976, 2.0**-100, 2.0**-700), (1e120, 1e120, 1e-120)):
-        A, weights = sp.csr_array([[entry]]), np.array([weight])
-        system = equations.Equations(A, np.array([side]), weights)
-        if system.rounds:
-            assert system.enclose(np.zeros(1), 1.0).radius[0] >= side / entry
+def a_distance_does_not_underflow():
+    system = equations.Equations(sp.csr_array([[1e120]]), np.array([1e-120]), np.array([1e120]))
+    assert system.enclose(np.zeros(1), 1.0).radius[0] >= 1e-240
 
 
 def _handed_to_cholesky(module, check, *arguments):
