@@ -43,7 +43,8 @@ def test_every_back_end_agrees_with_the_whole_block(solver, outcome):
     for seed in range(6 if solver == "clarabel" else 1):
         problem = random_problem(seed, outcome)
         split, whole = sj.solve(problem, solver, "none", chordal=True), sj.solve(problem)
-        assert is_split(split.reduction) and split.status == whole.status == outcome
+        assert split.trace[0].name == "chordal" and split.trace[0].outcome != "nothing"
+        assert split.status == whole.status == outcome
         assert split.objective == (whole.objective and pytest.approx(whole.objective, rel=1e-6))
 
 

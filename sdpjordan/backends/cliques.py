@@ -7,7 +7,7 @@ import numpy as np
 from sdpjordan.backends.cost import BlockShape, Shape, estimate
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.model.arrays import Floats, Ints
-from sdpjordan.model.cones import MATRIX_CONES
+from sdpjordan.model.cones import MATRIX_CONES, Nonnegative
 
 # The back end is asked at these orders and counts of rows, and no more often than is needed.
 _ORDERS = np.unique(np.round(2 ** np.arange(0, 24, 0.5)))
@@ -45,6 +45,8 @@ class CliqueCost:
     def _seconds(self, order: int, degree: int, rows: float, copies: int) -> float:
         """For a path of equal blocks, each of which passes half of its rows on to the next."""
         blocks = BlockShape(MATRIX_CONES[degree](order), copies, rows, copies * rows)
+        if order == 1:
+            blocks = BlockShape(Nonnegative(copies), 1, rows, copies * rows)
         factor = copies * rows**3 * 7 / 24, copies * rows**2 * 3 / 8
         shape = Shape((blocks,), int(copies * rows + 1) // 2, *factor)
         return estimate(self._backend, shape).seconds

@@ -28,10 +28,11 @@ class _Batch(NamedTuple):
     blocks: NDArray[Any]
 
 
-def complete(tree: CliqueTree, keys: Ints, upper: NDArray[Any]) -> NDArray[Any]:
+def complete(tree: CliqueTree, keys: Ints, upper: NDArray[Any], spare: float = 0.0) -> NDArray[Any]:
     """V, as wide as the largest clique, with the given upper triangle as entries of V V*.
 
-    Where the blocks are not semidefinite, the diagonal is raised until they are.
+    Where the blocks are not semidefinite, the diagonal is raised until they are. Where they are
+    definite, V leaves out up to the share `spare` of it.
     """
     nodes, widths = len(tree.homes), forests.subtree_maxima(tree.parents, tree.orders)
     width = int(widths.max())
@@ -42,7 +43,7 @@ def complete(tree: CliqueTree, keys: Ints, upper: NDArray[Any]) -> NDArray[Any]:
     ranks[order] = ranges(0 * tree.orders, tree.orders)
     batches = [_batch(tree, order, cliques, widths, keys, upper) for cliques in group_by(-widths)]
     diagonal = np.append(upper[np.searchsorted(keys, np.arange(nodes) * (nodes + 1))].real, 0.0)
-    diagonal = _raised(batches, diagonal)
+    diagonal = _raised(batches, diagonal, spare)
     factor = np.zeros((nodes + 1, width), dtype=upper.dtype)
     for batch in batches:
         _extend(factor, tree, ranks, batch._replace(blocks=_unit(batch, diagonal)))
@@ -71,19 +72,19 @@ def _unit(batch: _Batch, diagonal: Floats) -> NDArray[Any]:
     return blocks
 
 
-def _raised(batches: list[_Batch], diagonal: Floats) -> Floats:
+def _raised(batches: list[_Batch], diagonal: Floats, spare: float) -> Floats:
     """A diagonal that makes every block definite, but for rows that are exactly zero.
 
     Rounding errors are covered in proportion to each entry, so that a ray stays exact. A solver's
     errors do not shrink with the entries, and are covered by the sums of the negative part's rows.
     """
-    added = np.zeros(len(diagonal))
+    added = -spare * np.abs(diagonal)
     for batch in batches:
         is_used, width = np.count_nonzero(batch.blocks, axis=2) > 0, batch.vertices.shape[1]
         is_far = (is_used & (diagonal[batch.vertices] <= 0)).any(axis=1)
         lowest = np.linalg.eigvalsh(_unit(batch, diagonal))[:, 0]
         is_far |= lowest < -tolerances.DEFAULT
-        shifts = np.maximum(width * _MARGIN - lowest, 0.0)[:, None] * diagonal[batch.vertices]
+        shifts = np.maximum(width * _MARGIN - lowest, -spare)[:, None] * diagonal[batch.vertices]
         values, vectors = np.linalg.eigh(batch.blocks[is_far])
         lacking = vectors * np.maximum(-values, 0.0)[:, None] @ vectors.conj().mT
         margins = width * _MARGIN * np.abs(values).max(axis=1, keepdims=True)

@@ -15,32 +15,35 @@ from sdpjordan.model.vectorization import position
 
 
 class Extension(NamedTuple):
-    """Some blocks of a problem, and cliques that cover their data."""
+    """Some blocks of a problem, cliques that cover their data, and its rows for each vertex."""
 
     vertices: Vertices
     tree: CliqueTree
+    load: float
 
     def merged(self, cost: BlockCost, budget: Budget) -> "Extension":
         """The cliques that cost least. A block may become one clique again."""
-        return self._replace(tree=merge(self.tree, self.vertices.degrees, cost, budget))
+        return self._replace(tree=merge(self.tree, self.vertices.degrees, self.load, cost, budget))
 
     def proper(self) -> "Extension | None":
         """Without the blocks that are one clique, or None if all are."""
-        vertices, tree = self
+        vertices, tree, load = self
         is_split = np.bincount(vertices.owners[tree.leaders]) > 1
         if is_split.all() or not is_split.any():
             return self if is_split.all() else None
         fewer = Vertices(vertices.layout, vertices.blocks[is_split])
-        return Extension(fewer, tree.among(is_split[vertices.owners]))
+        return Extension(fewer, tree.among(is_split[vertices.owners]), load)
 
     def cost(self, cost: BlockCost) -> float:
-        return total_cost(self.tree, self.vertices.degrees, cost)
+        return total_cost(self.tree, self.vertices.degrees, self.load, cost)
 
     @property
     def rows(self) -> int:
-        """The ties between the cliques, and a row for each vertex to stand for the data."""
+        """The rows of data, and the ties between the cliques."""
         degrees = self.vertices.degrees[self.tree.leaders]
-        return len(self.vertices) + int(position(0, self.tree.separators, degrees).sum())
+        return int(
+            self.load * len(self.vertices) + position(0, self.tree.separators, degrees).sum()
+        )
 
 
 def extension_of(problem: Problem, budget: Budget, density: float) -> Extension | None:
@@ -56,7 +59,8 @@ def extension_of(problem: Problem, budget: Budget, density: float) -> Extension 
     if not len(blocks := blocks[counts < density * dimensions]):
         return None
     vertices = Vertices(layout, blocks)
-    return Extension(vertices, clique_tree(vertices.graph(touched), budget)).proper()
+    load = max(len(problem.b) / sum(len(batch) * batch.cone.size for batch in layout.matrices), 1.0)
+    return Extension(vertices, clique_tree(vertices.graph(touched), budget), load).proper()
 
 
 def may_split(cone: object) -> bool:

@@ -20,7 +20,7 @@ BlockCost = Callable[[Ints, Ints, Floats], Floats]
 
 
 class _Blocks(NamedTuple):
-    """For each clique. `rows` counts its ties to its parent and its children, and one a vertex."""
+    """For each clique. `rows` counts its ties to its parent and its children, and its data."""
 
     orders: Ints
     degrees: Ints
@@ -29,23 +29,27 @@ class _Blocks(NamedTuple):
     ties: Ints
 
     @classmethod
-    def of(cls, tree: CliqueTree, degrees: Ints) -> Self:
+    def of(cls, tree: CliqueTree, degrees: Ints, load: float) -> Self:
         degrees = degrees[tree.leaders]
         ties = position(0, tree.separators, degrees)
-        rows = tree.orders - tree.separators + ties + np.bincount(tree.parents, ties, len(ties))
+        rows = load * (tree.orders - tree.separators) + ties
+        rows += np.bincount(tree.parents, ties, len(ties))
         return cls(tree.orders.copy(), degrees, rows, tree.separators, ties)
 
 
-def total_cost(tree: CliqueTree, degrees: Ints, cost: BlockCost) -> float:
-    return float(cost(*_Blocks.of(tree, degrees)[:3]).sum())
+def total_cost(tree: CliqueTree, degrees: Ints, load: float, cost: BlockCost) -> float:
+    return float(cost(*_Blocks.of(tree, degrees, load)[:3]).sum())
 
 
-def merge(tree: CliqueTree, degrees: Ints, cost: BlockCost, budget: Budget) -> CliqueTree:
-    """The tree in which no merge pays any more. `degrees` is that of each vertex's block.
+def merge(
+    tree: CliqueTree, degrees: Ints, load: float, cost: BlockCost, budget: Budget
+) -> CliqueTree:
+    """The tree in which no merge pays any more.
 
+    `degrees` is that of each vertex's block, and `load` the rows of data that come with a vertex.
     Odd and even generations take turns, so that no clique both merges and is merged into.
     """
-    blocks, index = _Blocks.of(tree, degrees), np.arange(len(tree.parents))
+    blocks, index = _Blocks.of(tree, degrees, load), np.arange(len(tree.parents))
     into, parents = index.copy(), tree.parents.copy()
     for turn in count():
         children = np.flatnonzero(parents != index)

@@ -29,7 +29,7 @@ from sdpjordan.model.vectorization import locate, position
 from sdpjordan.steps.chain import Chain, Data, Step
 
 # Enough to tell a definite ray from one on the boundary.
-_SPARE = 4 * tolerances.NEGLIGIBLE
+_SPARE = tolerances.UNCERTAIN
 
 ShortAnswer = tuple[ShortVector | None, Floats | None, ShortVector | None]
 
@@ -71,7 +71,6 @@ class Splitting(Step):
         return replace(solution, x=x.whole if x else None, y=y, s=s.whole if s else None)
 
     def lift_to_pattern(self, solution: Solution, spare: float = 0.0) -> ShortAnswer:
-        """The factor leaves out the share `spare` of the diagonal, where it can do without."""
         columns, (x, y, s) = self._columns, (solution.x, solution.y, solution.s)
         return (
             None if x is None else self._completed(x, solution.status in CERTIFICATES, spare),
@@ -123,8 +122,7 @@ class Splitting(Step):
         inside, (low, high, _) = x[len(pattern.outside) :], pattern.entries
         # In units of its largest entry, no block of a wild iterate can overflow.
         size = largest(inside) or 1.0
-        lowered = inside / size * (1 - spare * (low == high))
-        factor = complete(self.tree, *pattern.matrix(lowered)) * np.sqrt(size)
+        factor = complete(self.tree, *pattern.matrix(inside / size), spare) * np.sqrt(size)
         product, roots = pattern.product(factor), np.linalg.norm(factor, axis=1)
         np.maximum(product, inside, out=product, where=low == high)
         slight = (tolerances.EXPOSING + len(roots) * np.finfo(float).eps) * roots[low] * roots[high]
@@ -169,7 +167,7 @@ class Splitting(Step):
 
 
 def splitting_of(extension: Extension, budget: Budget) -> Splitting:
-    (vertices, tree) = extension
+    vertices, tree, _ = extension
     budget.charge(30 * float(tree.orders @ tree.orders) * SWEEP + 20 * CALL)
     return Splitting(vertices.layout.cones, vertices.blocks, tree)
 

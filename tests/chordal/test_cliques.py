@@ -50,10 +50,10 @@ def test_merging_keeps_a_clique_tree_and_lowers_its_cost(overhead):
     for _ in range(30):
         graph = random_graph(rng, rng.integers(2, 60))
         tree, degrees = tree_of(graph), np.ones(len(graph), dtype=int)
-        merged = merge(tree, degrees, cost, Budget())
+        merged = merge(tree, degrees, 1.0, cost, Budget())
         assert_is_clique_tree(tree, graph)
         assert_is_clique_tree(merged, graph)
-        before, after = (total_cost(each, degrees, cost) for each in (tree, merged))
+        before, after = (total_cost(each, degrees, 1.0, cost) for each in (tree, merged))
         assert after < before or len(merged.orders) == len(tree.orders)
         lowered += after < before
     assert lowered
