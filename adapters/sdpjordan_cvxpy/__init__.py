@@ -16,11 +16,19 @@ if _Version(_cp.__version__) < "1.9.2":
         f"CVXPY {_cp.__version__} is too old for sdpjordan (pip install 'cvxpy>=1.9.2')."
     )
 
-from sdpjordan_cvxpy.certificates import improving_ray, infeasibility_certificate
-from sdpjordan_cvxpy.defaults import as_default
-from sdpjordan_cvxpy.defaults import register as _register
-from sdpjordan_cvxpy.models import from_cvxpy
-from sdpjordan_cvxpy.solver import SDPJordan
+try:
+    from sdpjordan_cvxpy.certificates import improving_ray, infeasibility_certificate
+    from sdpjordan_cvxpy.defaults import as_default
+    from sdpjordan_cvxpy.defaults import register as _register
+    from sdpjordan_cvxpy.models import from_cvxpy
+    from sdpjordan_cvxpy.solver import SDPJordan
+except ImportError as _error:
+    # A solver's interface is built from CVXPY's inner modules, which a later version may move.
+    if not (_error.name or "").startswith("cvxpy"):
+        raise
+    raise _sj.UnavailableError(
+        f"sdpjordan does not work with CVXPY {_cp.__version__} (pip install 'cvxpy==1.9.*')."
+    ) from _error
 
 __all__ = ["SDPJordan", "as_default", "from_cvxpy", "improving_ray", "infeasibility_certificate"]
 

@@ -17,7 +17,7 @@ _FEASIBILITY = ("tol_feas", "feastol", "epsilonDash")
 _GAP = ("tol_gap_rel", "tol_gap", "reltol", "epsilonStar")
 _ABSOLUTE_GAP = ("tol_gap_abs", "abstol")
 _ITERATIONS = ("max_iter", "max_iters", "maxiters", "maxIteration")
-_SECONDS = ("time_limit_secs", "max_time")
+_SECONDS = ("time_limit_secs", "time_limit_sec", "max_time")
 _NUMBERS = frozenset(_ACCURACY + _FEASIBILITY + _GAP + _ABSOLUTE_GAP + _ITERATIONS + _SECONDS)
 
 

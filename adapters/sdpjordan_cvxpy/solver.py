@@ -35,6 +35,10 @@ OUTCOME = "sdpjordan_outcome"
 _TENSORS: WeakKeyDictionary[Any, Tensors] = WeakKeyDictionary()
 
 
+class _ModelError(SolverError, sj.InputError):
+    """Scripts, and CVXPY's own `solver_path`, expect a solver to refuse with a `SolverError`."""
+
+
 class Outcome(NamedTuple):
     solver: "SDPJordan"
     translation: Translation
@@ -124,7 +128,10 @@ class SDPJordan(ConicSolver):
         cache = {} if solver_cache is None else solver_cache
         last = cache.get(self.name()) if warm_start else None
         translation = last and last.translation.again(data, data[settings.OFFSET])
-        translation = translation or Translation(data, data[settings.OFFSET])
+        try:
+            translation = translation or Translation(data, data[settings.OFFSET])
+        except sj.InputError as error:
+            raise _ModelError(str(error)) from None
         keywords.setdefault("reuse", last and last.result)
         ready = time.perf_counter()
         result = sj.solve(translation.problem, **keywords)

@@ -15,11 +15,15 @@ _PASSED = {
 }
 # These concern a solver's output, its own form of the problem, or a solver that is no back end.
 _IGNORED = {
-    "cvxpy": """accept_unknown bfs highs_options mosek_params save_file scipy_options use_quad_obj
-        write_model_file""",
+    "cvxpy": """accept_unknown algebra algorithm backend bargaptarget bfs cplex_filename
+        cplex_params env eps_prox highs_options ipm_settings mosek_params mu_eq mu_in nag_params
+        parameters_proto reoptimize save_file save_iis scip_params scipy_options solve_method
+        use_quad_obj write_model_file write_mps""",
     "cvxopt": "debug kktreg kktsolver show_progress use_correction",
     "ecos": """abstol_inacc feastol_inacc mi_abs_eps mi_int_tol mi_max_iters mi_rel_eps mi_verbose
         nitref reltol_inacc""",
+    "glpk": """glpk it_lim meth msg_lev obj_ll obj_ul out_dly out_frq presolve pricing r_test tm_lim
+        tol_bnd tol_dj tol_piv""",
     "osqp": """adaptive_rho adaptive_rho_fraction adaptive_rho_interval adaptive_rho_tolerance
         cg_max_iter cg_precond cg_preconditioner cg_tol_fraction cg_tol_reduction check_dualgap
         check_termination delta device eps_dual_inf eps_prim_inf linsys_solver polish

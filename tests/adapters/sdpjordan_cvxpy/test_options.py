@@ -94,6 +94,7 @@ def test_every_option_that_a_solver_lists_is_accepted(model):
     names |= inspect.signature(qics.Solver).parameters.keys() - {"model"}
     names |= {name for name in vars(osqp.OSQP().ext.OSQPSettings) if not name.startswith("_")}
     names |= {"presolve", "highs_options", "scipy_options", "show_progress", "kktreg", "nitref"}
+    names |= {"tm_lim", "glpk", "cplex_params", "scip_params", "reoptimize", "time_limit_sec"}
     options = dict.fromkeys(names - {"verbose", "time_limit"})
     assert model.solve(solver=SDPJordan(), **options) == pytest.approx(LARGEST, abs=1e-6)
 

@@ -286,8 +286,9 @@ def test_integer_variables_are_refused_by_name():
 def test_an_objective_that_is_only_declared_convex_is_refused_by_name():
     x = cp.Variable(2)
     saddle = cp.quad_form(x, cp.psd_wrap(np.array([[1.0, 2], [2, 1]])))
-    with pytest.raises(sj.InputError, match="not convex"):
-        cp.Problem(cp.Minimize(saddle), [cp.abs(x) <= 1]).solve(solver=SDPJordan())
+    for kind in (sj.InputError, cp.SolverError):
+        with pytest.raises(kind, match="not convex"):
+            cp.Problem(cp.Minimize(saddle), [cp.abs(x) <= 1]).solve(solver=SDPJordan())
 
 
 @pytest.mark.parametrize(
