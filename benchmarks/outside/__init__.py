@@ -1,0 +1,1 @@
+"""Other packages' own tests, with sdpjordan as their solver."""
