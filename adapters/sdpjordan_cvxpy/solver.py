@@ -4,6 +4,7 @@ import time
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
 from cvxpy import settings
 from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
 from cvxpy.error import SolverError
@@ -127,9 +128,11 @@ class SDPJordan(ConicSolver):
             keywords["verbose"] = True
         cache = {} if solver_cache is None else solver_cache
         last = cache.get(self.name()) if warm_start else None
-        translation = last and last.translation.again(data, data[settings.OFFSET])
+        # A constant of the objective, such as log 0, may be infinite. It moves no optimal point.
+        offset = data[settings.OFFSET] if np.isfinite(data[settings.OFFSET]).all() else 0.0
+        translation = last and last.translation.again(data, offset)
         try:
-            translation = translation or Translation(data, data[settings.OFFSET])
+            translation = translation or Translation(data, offset)
         except sj.InputError as error:
             raise _ModelError(str(error)) from None
         keywords.setdefault("reuse", last and last.result)

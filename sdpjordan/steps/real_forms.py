@@ -20,7 +20,9 @@ from sdpjordan.steps.cone_change import ConeChange, block_diagonal
 def as_hermitian(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chain:
     """The chain with Hermitian blocks for each batch of real forms, or the same chain."""
     problem, layout = chain.problem, layout_of(chain.problem)
-    even = [b for b in layout.matrices if type(b.cone) is PSD and b.cone.size % 2 == 0]
+    # The real form of a Hermitian block of order 1 is a scalar, and not a block of order 2.
+    real = [b for b in layout.matrices if type(b.cone) is PSD and b.cone.size > 2]
+    even = [b for b in real if b.cone.size % 2 == 0]
     if not even:
         return chain
     budget.charge(problem.A.nnz * SWEEP + CALL)

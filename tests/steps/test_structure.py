@@ -104,6 +104,18 @@ def test_without_a_subspace_each_block_is_there_once():
     assert found(sj.reduce(problem, "none")) == [("real", 3, 1), ("real", 1, 1), ("real", 1, 1)]
 
 
+def test_cliques_keep_the_multiplicity_of_their_block():
+    """Two equal paths with generic weights: one block twice, and then its edges."""
+    rng = np.random.default_rng(3)
+    path = np.diag(rng.standard_normal(39), 1)
+    units = [np.tile(sj.svec(np.diag(unit)), 2) for unit in np.eye(40)]
+    problem = sj.Problem(np.tile(sj.svec(path + path.T), 2), units, np.ones(40), [sj.PSD(40)] * 2)
+    shown = sj.reduce(problem, "signed", chordal=True)._stages()
+    assert list(shown) == ["blocks", "1. subspace signed", "2. cliques", "multiplicities"]
+    ranks = shown["multiplicities"].split("; ")
+    assert {entry.split(": ")[1].split()[0] for entry in ranks} == {"2"}
+
+
 def test_a_notebook_shows_the_way():
     result = sj.solve(hidden_by_a_face(), subspace="opt", facial=True)
     for shown in (result._repr_html_(), result.reduction._repr_html_()):

@@ -278,6 +278,23 @@ def test_an_answer_that_is_far_off_is_an_error(model, ending):
         model.solve(solver=SDPJordan(solver=Recorder(ending, error=1.0)))
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_an_infinite_constant_leaves_the_optimal_point():
+    x = cp.Variable()
+    model = cp.Problem(cp.Maximize(x + cp.log(0)), [x <= 1])
+    assert model.solve(solver=SDPJordan()) == -np.inf
+    assert (model.status, x.value) == ("optimal", pytest.approx(1))
+
+
+@pytest.mark.filterwarnings("ignore:Initializing a Constant")
+def test_a_complex_scalar_inequality_beside_a_sparse_block():
+    """CVXPY writes it as a real block of order 2."""
+    X, z = cp.Variable((40, 40), hermitian=True), cp.Variable((1, 1), hermitian=True)
+    cost = cp.real(cp.sum(cp.diag(X, 1)) + z[0, 0])
+    model = cp.Problem(cp.Minimize(cost), [X >> 0, cp.diag(X) == 1, z >> 0])
+    assert model.solve(solver=SDPJordan(), chordal=True) == pytest.approx(-39)
+
+
 def test_integer_variables_are_refused_by_name():
     with pytest.raises(cp.SolverError, match="mixed-integer"):
         cp.Problem(cp.Minimize(cp.Variable(integer=True))).solve(solver=SDPJordan())
