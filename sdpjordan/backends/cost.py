@@ -88,8 +88,9 @@ def shape_of(problem: Problem) -> Shape:
     opens_block[layout.free] = opens_block[layout.scalars] = True
     for blocks in layout.blocks:
         opens_block[blocks.starts] = True
-    block_of = np.cumsum(opens_block, dtype=A.indices.dtype) - 1
-    count = int(opens_block.sum())
+    lengths = np.diff(np.flatnonzero(opens_block), append=layout.dimension)
+    count = len(lengths)
+    block_of = np.arange(count, dtype=np.min_scalar_type(count)).repeat(lengths)
     meets = sp.csr_array(
         (np.ones(A.nnz), block_of[A.indices], A.indptr.copy()), (A.shape[0], count)
     )

@@ -10,8 +10,9 @@ from sdpjordan.algebra import jordan
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, largest
 from sdpjordan.model.blocks import MatrixBlocks
-from sdpjordan.model.cholesky import upper_factor
+from sdpjordan.model.cholesky import is_packed_definite, upper_factor
 from sdpjordan.model.layout import Layout
+from sdpjordan.model.vectorization import SQRT2
 
 # From this order on, a bound from a Cholesky factorisation will do for the dearer eigenvalues.
 _CHOLESKY_ORDER = 200
@@ -30,8 +31,8 @@ class Deficit(NamedTuple):
 
 def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Deficit:
     """The negative part of x, once each of its diagonal entries is measured by its own size."""
-    entries, part, depth = x / layout.weights, np.zeros(len(x)), 0.0
-    if not math.isfinite(entries @ entries):
+    part, depth = np.zeros(len(x)), 0.0
+    if not math.isfinite(x @ x):
         return Deficit(math.inf, part)
     if len(negative := layout.scalars[x[layout.scalars] < 0]):
         part[negative] = -x[negative]
@@ -39,7 +40,8 @@ def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Defi
     for spins in layout.spins:
         ends = sizes(spins.diagonal)
         scales = np.sqrt(ends[:, spins.ends[0]] * ends[:, spins.ends[1]])
-        values, axes = jordan.spin_spectrum(spins.standard(spins.gather(entries) / scales))
+        rows = spins.gather(x) / spins.weights / scales
+        values, axes = jordan.spin_spectrum(spins.standard(rows))
         if values.min() < -tolerances.ROUNDING:
             low, high = np.maximum(-values, 0.0).T[..., None]
             lacking = spins.pack(np.hstack([high + low, (high - low) * axes]) / 2)
@@ -49,9 +51,9 @@ def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Defi
         scales = sizes(blocks.diagonal).repeat(blocks.cone.degree, axis=1)
         own = np.abs(x[blocks.diagonal]).repeat(blocks.cone.degree, axis=1)
         shift = blocks.order * tolerances.ROUNDING * (own + tolerances.DEFAULT * scales)
-        if not _is_definite(blocks.triangles(blocks.gather(entries)), shift):
+        if not _is_definite(blocks, x, shift):
             roots = np.sqrt(scales)[..., None]
-            values, vectors = np.linalg.eigh(blocks.unpack(entries) / roots / roots.mT)
+            values, vectors = np.linalg.eigh(_matrices(blocks, x) / roots / roots.mT)
             count = np.count_nonzero(values < 0, axis=1).max()
             vectors = roots * vectors[..., :count] * np.maximum(-values[:, None, :count], 0) ** 0.5
             blocks.scatter(blocks.pack(vectors @ vectors.mT) * blocks.weights, part)
@@ -75,22 +77,32 @@ def cone_violation(layout: Layout, x: Floats, tolerance: float, dual: bool = Fal
     for others in layout.nonsymmetric:
         rows = others.gather(x)
         smallest.append(-others.shortfall(rows, np.ones_like(rows), dual)[0])
-    entries = x / layout.weights
-    smallest += [_smallest_eigenvalue(blocks, entries, tolerance) for blocks in layout.matrices]
+    smallest += [_smallest_eigenvalue(blocks, x, tolerance) for blocks in layout.matrices]
     return float(max(0.0, -min(smallest)))
 
 
-def _smallest_eigenvalue(blocks: MatrixBlocks, entries: Floats, tolerance: float) -> float:
+def _smallest_eigenvalue(blocks: MatrixBlocks, x: Floats, tolerance: float) -> float:
     if blocks.order >= _CHOLESKY_ORDER:
         for shift in (tolerance * 1e-4, tolerance):
-            if _is_definite(blocks.triangles(blocks.gather(entries)), shift):
+            if _is_definite(blocks, x, shift):
                 return -shift
-    return float(np.linalg.eigvalsh(blocks.unpack(entries)).min())
+    return float(np.linalg.eigvalsh(_matrices(blocks, x)).min())
 
 
-def _is_definite(matrices: Floats, shift: Floats | float) -> bool:
-    """Whether each lower triangle, with a shifted diagonal, has a Cholesky factor. Overwrites."""
-    np.einsum("bii->bi", matrices)[:] += shift
+def _matrices(blocks: MatrixBlocks, x: Floats) -> Floats:
+    return blocks.matrices(blocks.gather(x) / blocks.weights)
+
+
+def _is_definite(blocks: MatrixBlocks, x: Floats, shift: Floats | float) -> bool:
+    """Whether each block of x, with its diagonal shifted, has a Cholesky factor.
+
+    Off the diagonal x holds the entries times √2, so that multiple of the block is factored.
+    """
+    diagonals = SQRT2 * (x[blocks.diagonal].repeat(blocks.cone.degree, axis=1) + shift)
+    if blocks.cone.degree == 1 and len(blocks) < blocks.order:
+        return all(map(is_packed_definite, blocks.gather(x), diagonals))
+    matrices = blocks.matrices(blocks.gather(x))
+    np.einsum("bii->bi", matrices)[:] = diagonals
     if len(matrices) < matrices.shape[1]:
         return all(upper_factor(matrix) is not None for matrix in matrices)
     try:

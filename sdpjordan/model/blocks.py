@@ -63,7 +63,10 @@ class Blocks:
 
     def scatter(self, rows: Floats, x: Floats) -> None:
         """Write rows into the blocks of x."""
-        x[self._index] = np.broadcast_to(rows, (len(self), self.cone.dimension)).ravel()
+        if isinstance(self._index, slice):
+            self.gather(x)[:] = rows
+        else:
+            x[self._index] = np.broadcast_to(rows, (len(self), self.cone.dimension)).ravel()
 
 
 class SpinBlocks(Blocks):
@@ -160,25 +163,12 @@ class MatrixBlocks(Blocks):
     def matrices(self, rows: Floats) -> Floats:
         """The real matrices for rows of entries. An entry q acts as left multiplication by q."""
         size, degree = self.cone.size, self.cone.degree
-        if self._go_singly(rows):
-            return _mirrored(self.triangles(rows))
+        if degree == 1 and size >= _LARGE and len(rows) <= _FEW:
+            return _symmetric(rows, size)
         if degree == 1:
             return np.take(rows, self._table, axis=1, mode="clip")
         cells = np.tensordot(unpack_parts(rows, size, degree), units(degree), axes=1)
         return cells.swapaxes(2, 3).reshape(-1, self.order, self.order)
-
-    def triangles(self, rows: Floats) -> Floats:
-        """`matrices`, for a use that reads nothing above the diagonal."""
-        if not self._go_singly(rows):
-            return self.matrices(rows)
-        matrices = np.zeros((len(rows), self.order, self.order), rows.dtype)
-        lower = np.tri(self.order, dtype=bool)
-        for matrix, row in zip(matrices, rows, strict=True):
-            matrix[lower] = row
-        return matrices
-
-    def _go_singly(self, rows: Floats) -> bool:
-        return self.cone.degree == 1 and self.order >= _LARGE and len(rows) <= _FEW
 
     def pack(self, matrices: Floats) -> Floats:
         """The unscaled entries, one row per block, of a stack of symmetric matrices."""
@@ -191,10 +181,13 @@ class MatrixBlocks(Blocks):
         return pack_parts(np.tensordot(cells, units(degree), axes=([2, 4], [1, 2])) / degree)
 
 
-def _mirrored(matrices: Floats) -> Floats:
-    """A stack of lower triangles, made symmetric in place."""
-    above = ~np.tri(_STRIP, dtype=bool)
-    for first in range(0, matrices.shape[1], _STRIP):
+def _symmetric(rows: Floats, order: int) -> Floats:
+    """The real matrices with these triangles."""
+    matrices, lower = np.empty((len(rows), order, order), rows.dtype), np.tri(order, dtype=bool)
+    for matrix, row in zip(matrices, rows, strict=True):
+        matrix[lower] = row
+    above = ~lower[:_STRIP, :_STRIP]
+    for first in range(0, order, _STRIP):
         strip = slice(first, first + _STRIP)
         matrices[:, :first, strip] = matrices[:, strip, :first].mT
         corner = matrices[:, strip, strip]

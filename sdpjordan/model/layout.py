@@ -22,7 +22,7 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
 )
 from sdpjordan.model.nonsymmetric import ExponentialBlocks, NonsymmetricBlocks, PowerBlocks
-from sdpjordan.model.vectorization import locate
+from sdpjordan.model.vectorization import SQRT2, locate
 
 _TYPE_CODES = {kind: code for code, kind in enumerate(CONE_TYPES)}
 
@@ -91,8 +91,11 @@ class Layout:
     def weights(self) -> Floats:
         """Coordinate over entry. Jordan products are simplest in entries: `x / weights`."""
         weights = np.ones(self.dimension)
-        for blocks in self.blocks:
-            blocks.scatter(blocks.weights, weights)
+        for spins in self.spins:
+            spins.scatter(spins.weights, weights)
+        for blocks in self.matrices:
+            blocks.scatter(np.array(SQRT2), weights)
+            weights[blocks.diagonal] = 1.0
         return weights
 
     @cached_property

@@ -9,8 +9,10 @@ from sdpjordan.model.arrays import Floats, Ints, Sparse, largest
 
 Family = Literal["signed", "01", "partition", "coordinate"]
 
+# A vector is compared this many coordinates at a time, so that the work stays in the cache.
+_CHUNK = 2**15
 # Repeats among more values than this are taken out, by a hash table of this size, before a sort.
-_SORTED_AT_ONCE, _TABLE_BITS = 4000, 15
+_SORTED_AT_ONCE, _TABLE_BITS = 1000, 15
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -39,7 +41,7 @@ class Partition:
         """The vector with one given value per class, or some of its coordinates."""
         padded = np.zeros(len(values) + 1, values.dtype)
         padded[1:] = values
-        return self._signed(padded.take(self.labels[index], mode="wrap"), index)
+        return self._expanded(padded, index)
 
     def read(self, index: Ints, part: Floats) -> Floats:
         """For each class, a value that some coordinates of a vector give it, or else 0."""
@@ -57,40 +59,51 @@ class Partition:
 
     def refine(self, vector: Floats, tolerance: float) -> int:
         """Grow until the subspace holds the vector. Returns how many coordinates changed class."""
-        if not len(vector):
-            return 0
         leaders = self.representatives[1:]
-        nearest = self.expand(self._signed(vector[leaders], leaders))
-        if tolerance:
-            nearest -= vector
-        moved = np.flatnonzero(
-            np.abs(nearest, out=nearest) > tolerance if tolerance else nearest != vector
-        )
-        del nearest
-        if not len(moved):
-            return 0
+        known, moved = np.append(0.0, self._signed(vector[leaders], leaders)), 0
+        # Each coordinate that moves is first labelled by a sample, counted on from the classes.
+        samples, count = list[tuple[Ints, Ints, Floats]](), len(known)
+        for start in range(0, len(vector), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            deviation = self._expanded(known, chunk) - vector[chunk]
+            movers = start + np.flatnonzero(np.abs(deviation, out=deviation) > tolerance)
+            if len(movers):
+                labels, values = self._keys(movers, vector[movers])
+                distinct, twins = _without_repeats(labels, values)
+                samples.append((movers[distinct], labels[distinct], values[distinct]))
+                self.labels[movers] = count + twins
+                moved, count = moved + len(movers), count + len(distinct)
+        if moved:
+            self._open_classes(*map(np.concatenate, zip(*samples, strict=True)), tolerance)
+        return moved
+
+    def _keys(self, movers: Ints, values: Floats) -> tuple[Ints, Floats]:
+        """What coordinates must have in common to stay together. Those of class 0 get a sign."""
         if self.family == "coordinate":
-            self._open_classes(moved, np.ones(len(moved), dtype=bool))
-            return len(moved)
-        labels, values = self.labels[moved], self._signed(vector[moved], moved)
+            return movers, values
+        labels = self.labels[movers]
         if self.family == "signed" and (negative := (labels == 0) & (values < 0)).any():
-            self.signs[moved[negative]], self._has_signs = -1, True
-            values[negative] *= -1
-        # Only the coordinates that differ from their representative are sorted, and no repeats.
-        distinct, twins = _without_repeats(labels, values)
-        order = distinct[_sort_within_labels(labels[distinct], values[distinct])]
-        opens = (np.diff(labels[order]) != 0) | (np.diff(values[order]) > tolerance)
-        labels[order] = self._open_classes(moved[order], np.concatenate(([True], opens)))
-        self.labels[moved] = labels[twins]
-        return len(moved)
+            self.signs[movers[negative]], self._has_signs = -1, True
+        return labels, self._signed(values, movers)
+
+    def _open_classes(self, samples: Ints, labels: Ints, values: Floats, tolerance: float) -> None:
+        order, final = (
+            _sort_within_labels(labels, values),
+            np.arange(self.dimension + 1 + len(labels)),
+        )
+        opens = np.ones(len(order), dtype=bool)
+        opens[1:] = (np.diff(labels[order]) != 0) | (np.diff(values[order]) > tolerance)
+        final[self.dimension + 1 + order] = self.dimension + np.cumsum(opens)
+        self.representatives = np.concatenate((self.representatives, samples[order[opens]]))
+        for start in range(samples[0] // _CHUNK * _CHUNK, len(self.labels), _CHUNK):
+            chunk = self.labels[start : start + _CHUNK]
+            chunk[:] = final.take(chunk, mode="wrap")
+
+    def _expanded(self, padded: Floats, index: Ints | slice) -> Floats:
+        return self._signed(padded.take(self.labels[index], mode="wrap"), index)
 
     def _signed(self, part: Floats, index: Ints | slice) -> Floats:
         return part * self.signs[index] if self._has_signs else part
-
-    def _open_classes(self, coordinates: Ints, opens: Ints) -> Ints:
-        self.labels[coordinates] = labels = self.dimension + np.cumsum(opens)
-        self.representatives = np.concatenate((self.representatives, coordinates[opens]))
-        return labels
 
 
 def selection(labels: Ints, factors: Floats, classes: int) -> Sparse:
@@ -105,7 +118,7 @@ def selection(labels: Ints, factors: Floats, classes: int) -> Sparse:
 
 
 def _without_repeats(labels: Ints, values: Floats) -> tuple[Ints, Ints]:
-    """Some places, and for every place one of those with the same label and the same value."""
+    """Places that hold every pair of a label and a value, and for each place its twin there."""
     places = np.arange(len(labels))
     if len(labels) <= _SORTED_AT_ONCE:
         return places, places
@@ -113,12 +126,13 @@ def _without_repeats(labels: Ints, values: Floats) -> tuple[Ints, Ints]:
     slots += labels.view(np.uintp)
     slots *= _ODD
     slots >>= np.uint64(64 - _TABLE_BITS)
-    table = np.zeros(2**_TABLE_BITS, dtype=np.intp)
+    table = np.empty(2**_TABLE_BITS, dtype=np.intp)
     table[slots.view(np.int64)] = places
     twins = table[slots.view(np.int64)]
-    del slots
     np.copyto(twins, places, where=(values[twins] != values) | (labels[twins] != labels))
-    return np.flatnonzero(twins == places), twins
+    distinct = np.flatnonzero(twins == places)
+    places[distinct] = np.arange(len(distinct))
+    return distinct, places[twins]
 
 
 def _sort_within_labels(labels: Ints, values: Floats) -> Ints:
