@@ -57,9 +57,10 @@ def _orthogonal(order, rng, complex_entries=False):
     )[0]
 
 
-def _matrix_block(algebras, members, rng):
+def _matrix_block(algebras, members, rng, unital):
     """A cone that hides the given ideals behind a rotation, and each basis element's image."""
-    sizes = [algebras[k].shape[1] for k in members] + [rng.integers(0, 3) * (rng.random() < 0.4)]
+    kernel = rng.integers(0, 3) * (rng.random() < 0.4)
+    sizes = [algebras[k].shape[1] for k in members] + [0 if unital else kernel]
     hermitian = rng.random() < 0.15
     turn = _orthogonal(sum(sizes), rng, hermitian)
     columns, images = np.split(turn, np.cumsum(sizes[:-1]), axis=1), []
@@ -91,10 +92,11 @@ def _spin_block(algebras, member, rng):
     return cone, np.hstack(columns)
 
 
-def plant(rng, shapes=None):
+def plant(rng, shapes=None, unital=False):
     """A strictly feasible problem whose smallest admissible subspace has the (rank, degree) shapes.
 
     Some rows lie in the subspace and some are orthogonal to it, and then all are mixed.
+    Unless it is `unital`, the subspace may vanish on a part of a block.
     """
     if shapes is None:
         choices = [
@@ -121,7 +123,7 @@ def plant(rng, shapes=None):
                 blocks.append(_spin_block(algebras, k, rng))
             else:
                 homes[rng.integers(3)].append(k)
-    blocks += [_matrix_block(algebras, members, rng) for members in homes if members]
+    blocks += [_matrix_block(algebras, members, rng, unital) for members in homes if members]
     psi = np.vstack([image for _, image in blocks])
     size, dimension = psi.shape
 
@@ -133,12 +135,12 @@ def plant(rng, shapes=None):
             parts.append(z)
         return psi @ np.concatenate(parts)
 
-    inside = (
-        rng.standard_normal(
-            (rng.integers(max(dimension // 3, 1), 2 * dimension // 3 + 1), dimension)
-        )
-        @ psi.T
-    )
+    count = rng.integers(max(dimension // 3, 1), 2 * dimension // 3 + 1)
+    if unital:
+        # In a basis that makes c the unit, the rows and their complement must span a spin factor.
+        least = max((degree + 1 for rank, degree in shapes if rank == 2), default=1)
+        count = np.clip(count, least, dimension - least)
+    inside = rng.standard_normal((count, dimension)) @ psi.T
     outside = scipy.linalg.null_space(psi.T).T
     outside = (
         rng.standard_normal((rng.integers(0, min(len(outside), 12) + 1), len(outside))) @ outside

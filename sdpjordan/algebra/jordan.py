@@ -68,6 +68,22 @@ def apply_spectral(layout: Layout, x: Floats, function: Callable[[Floats], Float
     return compose(layout, function(values), [part[1] for part in parts])
 
 
+def identity(layout: Layout) -> Floats:
+    """The unit element."""
+    result = np.zeros(layout.dimension)
+    result[layout.scalars] = 1.0
+    for blocks in layout.symmetric:
+        result[blocks.diagonal] = 1.0
+    return result
+
+
+def eigenvalues(layout: Layout, x: Floats) -> Floats:
+    """The eigenvalues of all blocks, pooled in one vector."""
+    parts = [spin_spectrum(spins.unpack(x))[0] for spins in layout.spins]
+    parts += [np.linalg.eigvalsh(blocks.unpack(x)) for blocks in layout.matrices]
+    return np.concatenate([x[layout.scalars], *(part.ravel() for part in parts)])
+
+
 def spin_spectrum(rows: Floats) -> tuple[Floats, Floats]:
     """The eigenvalues t ∓ |w| of rows (t, w), and the unit axis along w."""
     lengths = np.linalg.norm(rows[:, 1:], axis=1, keepdims=True)

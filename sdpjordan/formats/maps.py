@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sdpjordan.algebra.automorphism import Automorphism
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
 from sdpjordan.checking.original import Original
@@ -15,6 +16,7 @@ from sdpjordan.model.quadratic import Quadratic
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.planning.split_original import as_judged, from_problem
 from sdpjordan.result import Reduction
+from sdpjordan.steps.centred_restriction import CentredRestriction, MovedEquations
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import ConeChange
 from sdpjordan.steps.decision import Decision
@@ -25,6 +27,7 @@ from sdpjordan.steps.face import Face
 from sdpjordan.steps.negation import Negation
 from sdpjordan.steps.outliers import SettingAside
 from sdpjordan.steps.pruning import Pruning
+from sdpjordan.steps.recentring import Recentring
 from sdpjordan.steps.restriction import Restriction
 from sdpjordan.steps.splitting import Splitting
 from sdpjordan.steps.substitution import Substitution
@@ -72,6 +75,10 @@ FORMS = {
     "negation": form(Negation),
     "pruning": form(Pruning, "rows", "columns", "shape"),
     "restriction": form(Restriction, "subspace", "projected", "equations", "c"),
+    "recentring": form(Recentring, "g", "y0", "order", "triangle", "A", "c"),
+    "centred restriction": form(CentredRestriction, "subspace", "projected", "equations", "c"),
+    "moved equations": form(MovedEquations, "A", "g"),
+    "automorphism": form(Automorphism, "cones", "scalars", "spins", "matrices", "transposed"),
     "scaling": form(Scaling, "rows", "primal", "dual"),
     "setting aside": form(
         SettingAside, "problem", "rest", "bounds", "slacks", "penalized", "priced", "shares"

@@ -124,14 +124,25 @@ WEAKEST_LINKS = (10.0, 1e3, 1e4)
 # Psi is certified when no test element is further than this from where it should be.
 CERTIFIED = 1e-8
 
+# A change of basis magnifies the rounding errors of the data. After one, Psi is certified to this
+# many times their estimated effect, if that is more, but never to more than the second figure.
+NOISE_MARGIN, LOOSEST_CERTIFIED = 300.0, 1e-5
+
 # A residual below this may be a slightly turned basis rather than a missing generator.
 POLISHABLE = 1e-3
 
-# Polishing is not worth its time below this.
-POLISHED = 1e-9
+# Polishing is not worth its time below this part of what is certified.
+POLISHED = 0.1
 
 # Matrices that should be orthogonal units of a field, and are this far off, are something else.
 MISSHAPEN = 1e-2
+
+# A change of basis loses some digits. What stays below this in the new one is taken for a zero.
+MOVED = 1e-10
+
+# The centre is reached when Newton's step is this short, and it is rough when the step is ROUGH.
+# From there the method converges quadratically.
+CENTRED, ROUGH = 1e-11, 0.1
 
 # The search for a proof. The verifier has no tolerance, so none of these can make a bound false.
 

@@ -20,6 +20,7 @@ from sdpjordan.planning import policy
 from sdpjordan.planning.pipeline import Presolve
 from sdpjordan.planning.plans import Attempt, Crash, Plan, ranked
 from sdpjordan.presolvers.facial_reduction import FacialReducer
+from sdpjordan.presolvers.recentring import conditioned
 from sdpjordan.presolvers.sides import as_given
 from sdpjordan.steps.balancing import balance
 from sdpjordan.steps.chain import Chain
@@ -50,13 +51,14 @@ class Remedy(Enum):
     VERIFY = "verified the value on a face, since it might rest on rounding errors"
     ACCURACY = "asked for more accuracy"
     UNITS = "changed the units"
+    BASIS = "changed the basis so that a central point is the identity"
     UNREDUCED = "left the problem unreduced"
     SOLVER = "used another solver"
     FORM = "used another form of the problem"
     RESUME = "gave the first solver all the time that it needs"
 
 
-_FAR = Remedy.FACES, Remedy.UNITS, Remedy.SOLVER, Remedy.UNREDUCED, Remedy.FORM
+_FAR = Remedy.FACES, Remedy.UNITS, Remedy.BASIS, Remedy.SOLVER, Remedy.UNREDUCED, Remedy.FORM
 
 #: What each kind of failure moves to the front of the queue.
 REMEDIES = {
@@ -64,8 +66,9 @@ REMEDIES = {
     Failure.OUTLIER: (Remedy.PUT_BACK, Remedy.RAY),
     Failure.LIFT: (Remedy.UNREDUCED, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
     Failure.NEAR_MISS: (Remedy.ACCURACY, Remedy.SET_ASIDE, *_FAR),
-    # Among enough answers to an ill-posed problem, some wrong one would look certain.
-    Failure.UNCERTAIN: (Remedy.FACES, Remedy.ACCURACY),
+    # Among enough answers to an ill-posed problem, some wrong one would look certain. One that
+    # can be recentred has interior points on both sides.
+    Failure.UNCERTAIN: (Remedy.FACES, Remedy.ACCURACY, Remedy.BASIS),
     Failure.RAY: (Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
     Failure.OTHER: (Remedy.SET_ASIDE, *_FAR),
     Failure.SUSPECT: (Remedy.VERIFY,),
@@ -107,7 +110,7 @@ class Fallbacks:
         self._aside, self._least = Outliers.BOTH, tolerances.OUTLYING
         seconds = attempts[-1].plan.cost.seconds
         self._budget = Budget(policy.GROWTH * seconds + policy.FALLBACK_SECONDS)
-        self.is_ill_posed = False
+        self.is_ill_posed, self._may_recentre = False, True
 
     def __iter__(self) -> Iterator[Plan]:
         queue, used = deque[tuple[Remedy, Attempt]](), Counter[Remedy]()
@@ -173,6 +176,10 @@ class Fallbacks:
                 chain = balance(plan.chain, failed.reduced) if failed.reduced else plan.chain
                 chain = equilibrate(chain, joint_units(chain.problem))
                 yield replace(plan, chain=chain, start=None, normalized=True)
+            case Remedy.BASIS if presolve.settings.recentre is not False and self._may_recentre:
+                self._may_recentre = False
+                for chain in conditioned(self._start, presolve, self._part(presolve, 1.0)):
+                    yield replace(presolve.priced(chain)[0], tolerance=policy.ACCURACY)
             case Remedy.UNREDUCED if plan.chain.changes_problem:
                 self._whole = minimizing(Chain(self._original.problem))
                 self._start = set_aside(self._whole, self._aside, self._least)

@@ -21,6 +21,7 @@ from sdpjordan.presolvers.chordal import Chordal
 from sdpjordan.presolvers.faces import Faces, FacesAsWritten
 from sdpjordan.presolvers.named import NamedSubspace
 from sdpjordan.presolvers.presolver import Presolver, allowance
+from sdpjordan.presolvers.recentring import HiddenSymmetry, Recentre
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import NaturalSide, OtherSide, as_given, both_sides
 from sdpjordan.presolvers.symmetry import Symmetry
@@ -32,10 +33,12 @@ from sdpjordan.steps.negation import minimizing
 PIPELINE: tuple[Presolver, ...] = (
     FacesAsWritten(),
     NaturalSide(),
+    Recentre(),
     NamedSubspace(),
     Chordal(),
     Symmetry(),
     Faces(),
+    HiddenSymmetry(),
     OtherSide(),
 )
 

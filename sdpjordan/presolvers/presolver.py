@@ -17,11 +17,12 @@ STRUCTURE_SHARE = 2.0
 
 
 class Context(Protocol):
-    """The presolve so far. `base` is the problem to work on, and `notes` go to the caller."""
+    """The presolve so far, from `start` to the `base` to work on. `notes` go to the caller."""
 
     settings: Settings
     backends: Sequence[Backend]
     rng: np.random.Generator
+    start: Chain
     base: Chain
     notes: list[str]
 

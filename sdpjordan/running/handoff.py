@@ -43,8 +43,11 @@ def prepare(original: Problem, plan: Plan, seed: int, deadline: float) -> Chain:
 
 
 def _units(original: Problem, chain: Chain) -> Units:
-    """The judge needs the original's units anyway, and they may show that none are called for."""
-    if chain.is_as_written and not any(map(is_wide, units_of(original))):
+    """The judge needs the original's units anyway, and they may show that none are called for.
+
+    No units are better than those of a central point.
+    """
+    if chain.is_centred or (chain.is_as_written and not any(map(is_wide, units_of(original)))):
         return ORDINARY
     return units_of(chain.problem)
 

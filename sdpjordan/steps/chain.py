@@ -31,6 +31,8 @@ class Step:
     literal: ClassVar[bool] = False
     #: Whether the rows that it leaves are known to be independent. None if they are as before.
     full_rank: ClassVar[bool | None] = None
+    #: Whether it makes the identity a central point.
+    centred: ClassVar[bool] = False
 
     def lift(self, solution: Solution) -> Solution:
         raise NotImplementedError
@@ -78,6 +80,10 @@ class Chain:
     @property
     def is_as_written(self) -> bool:
         return all(step.cosmetic or step.literal for step in self.steps)
+
+    @property
+    def is_centred(self) -> bool:
+        return any(step.centred for step in self.steps)
 
     @property
     def has_full_rank(self) -> bool:

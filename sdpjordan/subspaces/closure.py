@@ -47,6 +47,7 @@ class Demands:
 
     `fixed` draws elements that it must hold, `operator` is a self-adjoint map that it must be
     invariant under, and `derive` makes a further element out of random ones. Each costs `seconds`.
+    A residual of `tolerance` is put down to noise.
     """
 
     layout: Layout
@@ -55,6 +56,7 @@ class Demands:
     operator: Callable[[Floats], Floats] = np.zeros_like
     derive: Callable[[Callable[[], Floats]], list[Floats]] = lambda draw: []
     seconds: float = 0.0
+    tolerance: float = tolerances.CERTIFIED
 
 
 class _Round(NamedTuple):
@@ -81,7 +83,8 @@ def _stir_seconds(layout: Layout) -> float:
 def close(demands: Demands, rng: np.random.Generator, budget: Budget) -> Isomorphism | None:
     """The certified isomorphism onto the smallest such algebra, or None if that is everything."""
     pool = _Pool(demands, rng, budget)
-    sampler = Sampler(demands.layout, pool.draw, tolerances.NOISY_RESOLUTION, rng, budget)
+    resolution = tolerances.NOISY_RESOLUTION * (demands.tolerance / tolerances.CERTIFIED) ** 0.5
+    sampler = Sampler(demands.layout, pool.draw, resolution, rng, budget)
 
     def attempt(frame: Frame, stirs: int, stuck: bool = False) -> _Round:
         for _ in range(stirs):
@@ -143,17 +146,17 @@ def _certify(
     error, polished = max(map(largest, residuals)), algebra
     # Polishing works on all blocks at once, which is too dear for a flaw that the next round mends.
     for _ in range(_POLISHING_STEPS if stuck or not _is_local(residuals) else 0):
-        if not tolerances.POLISHED < error < tolerances.POLISHABLE:
+        if not tolerances.POLISHED * demands.tolerance < error < tolerances.POLISHABLE:
             break
         candidate = polish(polished, fixed, moving, demands.operator, budget)
         fixed, moving, left = test(candidate)
         if max(map(largest, left)) > error / 4:
             break
         error, polished = max(map(largest, left)), candidate
-    if max(error, polished.homomorphism_error(rng)) <= tolerances.CERTIFIED:
+    if max(error, polished.homomorphism_error(rng)) <= demands.tolerance:
         return polished, []
     worst = max(map(largest, residuals))
-    return algebra, [r for r in residuals if largest(r) >= min(worst, tolerances.CERTIFIED)]
+    return algebra, [r for r in residuals if largest(r) >= min(worst, demands.tolerance)]
 
 
 class _Pool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.isomorphism import Isomorphism, identity
+from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints, assemble, largest, row_norms
 from sdpjordan.model.blocks import Blocks
 from sdpjordan.model.budget import SWEEP, Budget
@@ -41,14 +42,26 @@ class _Beside:
         return replace((psi or identity(self.layout.cones)).extended(self.kept), spread=spread)
 
 
-def optimal(geometry: Geometry, rng: np.random.Generator, budget: Budget) -> Isomorphism | None:
+def optimal(
+    geometry: Geometry,
+    rng: np.random.Generator,
+    budget: Budget,
+    tolerance: float = tolerances.CERTIFIED,
+) -> Isomorphism | None:
     """Psi for the smallest admissible subspace, or None if that is the whole space.
 
     Nonsymmetric cones are kept whole, so the rest must hold all that the projection makes of them.
     """
     whole, anchors, seconds = geometry.layout, list(geometry.anchors), geometry.rows.seconds
     if not whole.nonsymmetric:
-        demands = Demands(whole, geometry.metric, anchors.copy, geometry.across, seconds=seconds)
+        demands = Demands(
+            whole,
+            geometry.metric,
+            anchors.copy,
+            geometry.across,
+            seconds=seconds,
+            tolerance=tolerance,
+        )
         return close(demands, rng, budget) if whole.dimension else None
     rest = _Beside(whole, whole.nonsymmetric)
 
@@ -60,7 +73,7 @@ def optimal(geometry: Geometry, rng: np.random.Generator, budget: Budget) -> Iso
         return geometry.across(rest.extend(x, rest.inside))[rest.inside]
 
     metric = np.broadcast_to(geometry.metric, whole.dimension)[rest.inside]
-    demands = Demands(rest.layout, metric, fixed, across, seconds=2 * seconds)
+    demands = Demands(rest.layout, metric, fixed, across, seconds=2 * seconds, tolerance=tolerance)
     psi = close(demands, rng, budget) if rest.layout.dimension else None
     return psi and rest.joined(psi)
 

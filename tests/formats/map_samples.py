@@ -17,6 +17,7 @@ from sdpjordan.steps.decision import decide
 from sdpjordan.steps.dualization import dualize
 from sdpjordan.steps.equilibration import normalize
 from sdpjordan.steps.outliers import Outliers, set_aside
+from tests.congruent import congruent
 from tests.problems import cycle_edges, kneser_edges, theta_problem
 
 DATA = Path(__file__).parent / "data"
@@ -117,6 +118,12 @@ def cliques():
     return sj.reduce(problem, "none", chordal=True)
 
 
+def recentred():
+    """The pentagon, in a basis whose vectors are not orthogonal."""
+    problem = congruent(theta_problem(5, cycle_edges(5)), 3, np.random.default_rng(0))
+    return sj.reduce(problem, recentre=True)
+
+
 # Each with the status and the objective of its problem, under the version that first held it.
 VERSION_1 = {
     "pentagon": (pentagon, "optimal", np.sqrt(5)),
@@ -139,6 +146,7 @@ VERSION_3 = {
     "noisy": (noisy, "optimal", 1),
     "quadratic": (quadratic, "optimal", 3),
     "cliques": (cliques, "optimal", 6),
+    "recentred": (recentred, "optimal", np.sqrt(5)),
 }
 SAMPLES = VERSION_1 | VERSION_2 | VERSION_3
 COMMITTED = {

@@ -148,6 +148,7 @@ def test_every_step_and_every_field_has_a_place_in_the_format():
     unsaved = {
         "reduction": {"_run", "_settings", "_meant"},
         "restriction": {"rows", "basis"},
+        "centred restriction": {"rows", "basis", "reduced", "tolerance"},
         "substitution": {"inverse"},
     }
     for tag, form in FORMS.items():

@@ -9,9 +9,14 @@ import pytest
 
 import sdpjordan as sj
 import sdpjordan.steps
+from sdpjordan.algebra.automorphism import cholesky
+from sdpjordan.algebra.jordan import identity
+from sdpjordan.centring.centre import Centre
 from sdpjordan.checking.units import joint_units
 from sdpjordan.model.budget import Budget
+from sdpjordan.model.problem import layout_of
 from sdpjordan.steps.balancing import balance
+from sdpjordan.steps.centred_restriction import on_optimal_subspace
 from sdpjordan.steps.chain import Chain, Step
 from sdpjordan.steps.cone_change import change_cones
 from sdpjordan.steps.decision import decide
@@ -21,7 +26,9 @@ from sdpjordan.steps.equilibration import equilibrate, normalize
 from sdpjordan.steps.negation import minimizing, with_original_objective
 from sdpjordan.steps.outliers import Outliers, set_aside
 from sdpjordan.steps.pruning import drop_dependent, drop_empty
+from sdpjordan.steps.recentring import in_basis, plain_basis
 from sdpjordan.steps.substitution import eliminate
+from tests.problems import interior_point
 
 ORDER = 7
 # The largest sum of -X[i, i + 1] around an odd cycle with a unit diagonal, less |(3, 4)|.
@@ -73,6 +80,19 @@ def inequality_form(chain):
     return dualize_in_full(drop_dependent(chain, rng(), Budget()))
 
 
+def off_centre(chain, restricting):
+    """These problems need not have a central path, but any interior point will do."""
+    chain = eliminate(chain, rng(), Budget(), may_fill=True)
+    problem, layout = chain.problem, layout_of(chain.problem)
+    point = (
+        identity(layout) * layout.weights if restricting else interior_point(problem.cones, rng())
+    )
+    centre = Centre(cholesky(layout, 3 * point).adjoint, rng().standard_normal(len(problem.b)))
+    if restricting:
+        return on_optimal_subspace(chain, centre, rng(), Budget())
+    return in_basis(chain, centre, plain_basis(problem.A, centre.g, Budget()))
+
+
 REDUCTIONS = {
     "negate": applying(lambda chain: chain),
     "denoise": applying(lambda chain: denoise(chain, 1e-14)),
@@ -87,6 +107,8 @@ REDUCTIONS = {
     "set aside": applying(lambda chain: set_aside(chain, Outliers.BOTH, 1e4), bound=1e9),
     "change cones": applying(lambda chain: change_cones(chain, {sj.Nonnegative, sj.PSD})),
     "decide": applying(lambda chain: decide(chain, answer(chain.problem))),
+    "recentre": applying(lambda chain: off_centre(chain, False)),
+    "recentre and restrict": applying(lambda chain: off_centre(chain, True)),
     "decompose": lambda status: sj.reduce(model(status)),
     "project": lambda status: sj.reduce(model(status), "signed", "projected"),
     "face": lambda status: sj.reduce(model(status, face=True), "none", facial=True),
@@ -117,6 +139,7 @@ def test_no_step_is_left_out(status):
     for module in pkgutil.iter_modules(sdpjordan.steps.__path__):
         import_module(f"sdpjordan.steps.{module.name}")
     steps = {kind for kind in Step.__subclasses__() if kind.__module__.startswith("sdpjordan")}
+    steps |= {special for kind in steps for special in kind.__subclasses__()}
     assert steps == {
         type(s) for name in REDUCTIONS for s in reduction_of(name, status)._chain.steps
     }
