@@ -74,7 +74,8 @@ class Partition:
                 self.labels[movers] = count + twins
                 moved, count = moved + len(movers), count + len(distinct)
         if moved:
-            self._open_classes(*map(np.concatenate, zip(*samples, strict=True)), tolerance)
+            places, labels, values = map(np.concatenate, zip(*samples, strict=True))
+            self._open_classes(places, labels, values, tolerance)
         return moved
 
     def _keys(self, movers: Ints, values: Floats) -> tuple[Ints, Floats]:
