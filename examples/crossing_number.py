@@ -10,6 +10,8 @@ least (p n² - Q[σ, σ] n) / 2 crossings, where p is the value of
 For m = 7, X has order 720 and p = 4.3593. Zarankiewicz's conjecture would correspond to 4.5.
 """
 
+import math
+from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
@@ -58,9 +60,11 @@ def main(m: int = 7) -> sj.Result:
     problem = doubly_nonnegative_problem(Q)
     result = sj.solve(problem)
     print(problem, result.reduction, result, sep="\n")
-    if result.objective is not None:
-        coefficient = np.floor(1e4 * result.objective / 2) / 1e4  # down, as it is a lower bound
-        print(f"cr(K({m}, n)) >= {coefficient} n^2 - {Q[0, 0] / 2:g} n")
+    proof = sj.prove(problem, reuse=result)
+    print(proof)
+    if math.isfinite(proof.lower):
+        coefficient = math.floor(Fraction(proof.lower) / 2 * 10**4) / 10**4  # down, and exactly
+        print(f"Proved: cr(K({m}, n)) >= {coefficient} n^2 - {Q[0, 0] / 2:g} n")
     return result
 
 

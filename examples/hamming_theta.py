@@ -6,6 +6,7 @@ Nothing here tells sdpjordan about the graph's symmetry. It finds a subspace of 
 from the data alone, and what remains is a linear program.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -47,6 +48,10 @@ def main(bits: int = 10, distances: Iterable[int] = (2,)) -> sj.Result:
     problem = theta_problem(2**bits, hamming_edges(bits, distances))
     result = sj.solve(problem)
     print(problem, result.reduction, result, sep="\n")
+    proof = sj.prove(problem, reuse=result)
+    print(proof)
+    if math.isfinite(proof.upper):
+        print(f"Proved: a code without these distances has at most {math.floor(proof.upper)} words")
     return result
 
 

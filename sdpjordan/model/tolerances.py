@@ -152,8 +152,8 @@ FINER, FINEST = 1e-9, 1e-10
 # The cones are moved inward by this part of a typical coordinate, or failing that by the others.
 SHIFT, OTHER_SHIFTS = 1e-5, (1e-3, 1e-7)
 
-# The accuracy asked of a solve with moved cones. Little of its point ends up in a proof.
-FOR_SHIFTS = 1e-7
+# The accuracy asked of a solve with moved cones, as a part of the shift.
+FOR_SHIFTS = 1e-2
 
 # A bound is not tightened by less than TIGHT of itself, nor solved for again to gain LOOSE.
 TIGHT, LOOSE = 1e-11, 1e-7

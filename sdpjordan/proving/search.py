@@ -78,7 +78,8 @@ class Search:
 
     def _by_shift(self, trial: Trial, near: Floats, length: float) -> Witness | None:
         """Too long a shift has no solution, and too short a one drowns in the solver's errors."""
-        inner = self._solves.shifted(self._system, trial.face, length * self._identity)
+        tolerance = tolerances.FOR_SHIFTS * min(length, tolerances.SHIFT)
+        inner = self._solves.shifted(self._system, trial.face, length * self._identity, tolerance)
         return None if inner is None else self._tightened(trial, near, trial.corrected(inner))
 
     def _tightened(self, trial: Trial, near: Floats, inner: Floats) -> Witness | None:

@@ -70,14 +70,14 @@ class Solves:
     def finer(self, system: System, face: Face) -> Floats | None:
         """Without an interior, the first solve is only good to the square root of its accuracy."""
         if not face.is_whole:
-            return self._on_face(system, face, np.zeros(len(face.zero)))
+            return self._on_face(system, face, np.zeros(len(face.zero)), tolerances.FINER)
         return None if self._finer is self._first else self._point(system.claim, self._finer)
 
-    def shifted(self, system: System, face: Face, shift: Floats) -> Floats | None:
+    def shifted(self, system: System, face: Face, shift: Floats, tolerance: float) -> Floats | None:
         """A good point of the system that stays in the face when `shift` is taken from it."""
         self.budget.foresee(0.0)
         if not face.is_whole or system.claim not in CLAIMS[:2]:
-            return self._on_face(system, face, shift)
+            return self._on_face(system, face, shift, tolerance)
         # Only b or c changes, and by a multiple of the identity, so the reduction is kept.
         given, moved = self._given, np.zeros(self._given.A.shape[1])
         if system.claim == "primal":
@@ -88,9 +88,9 @@ class Solves:
             data = {"c": given.c - self._sense * moved}
         problem = derive(given, **data, _quadratic=quadratic_of(given))
         if self._is_reduced and (chain := self._chain.again(problem)):
-            found = self._through(chain, tolerances.FOR_SHIFTS)
+            found = self._through(chain, tolerance)
         else:
-            found = self._again(problem, tolerances.FOR_SHIFTS)
+            found = self._again(problem, tolerance)
         point = None if found.x is None or found.y is None else self._point(system.claim, found)
         return None if point is None else point + shift
 
@@ -117,14 +117,15 @@ class Solves:
     def _again(self, problem: Problem, tolerance: float) -> Solution:
         return _solution(self._run(problem, reuse=self._result, tolerance=tolerance))
 
-    def _on_face(self, system: System, face: Face, shift: Floats) -> Floats | None:
+    def _on_face(
+        self, system: System, face: Face, shift: Floats, tolerance: float
+    ) -> Floats | None:
         problem, columns = restricted(system, face)
         offset, point = shift[columns], np.zeros(len(shift))
         offset[layout_of(problem).free] = 0.0
         problem = derive(problem, b=problem.b - problem.A @ offset)
         if system.P.nnz:
             problem = _with_quadratic(problem, system.P)
-        tolerance = tolerances.FOR_SHIFTS if shift.any() else tolerances.FINER
         result = self._run(problem, tolerance=tolerance)
         if result.x is None or result.y is None:
             return None

@@ -13,7 +13,7 @@ objective is at most some number. In reading order:
 
 Assumptions:
 
-1. Arithmetic is IEEE 754 binary64, rounded to nearest, with gradual underflow.
+1. Arithmetic is IEEE 754 binary64, rounded to nearest, with gradual underflow. This is tested.
 2. A sum of products is formed term by term, in any order, with or without fused multiply-add. That
    rules out Strassen's method in BLAS.
 3. LAPACK's `dpotrf` and QDLDL evaluate Cholesky's recurrences in some order, and may multiply by a

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.model import memory
 from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, keep_entries, row_indices
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import layout_of
@@ -19,6 +20,7 @@ from sdpjordan.verification.rounding import (
     Ball,
     UnprovedError,
     reach,
+    require_arithmetic,
     residual,
     size,
     up,
@@ -29,6 +31,7 @@ from sdpjordan.verification.systems import System
 @np.errstate(all="ignore")
 def proved_value(system: System, witness: Witness) -> float:
     """A number that the objective does not exceed at some feasible point, or `UnprovedError`."""
+    require_arithmetic()
     witness = _fitted(witness, system)
     A, b = equations_on_face(system, witness.weights, witness.kernel)
     equations = Equations(*needed_rows(A, b, witness.relations), witness.weights)
@@ -104,6 +107,7 @@ def _kernel_equations(layout: Layout, kernel: Sparse) -> list[Sparse]:
         at = np.flatnonzero(is_sound & np.isin(kernel.indices, blocks.diagonal))
         if not len(at):
             continue
+        memory.require(64 * (len(at) + blocks.order) * blocks.order, "The equations of a face")
         which, k = np.divmod(
             np.searchsorted(blocks.diagonal.ravel(), kernel.indices[at]), blocks.cone.size
         )

@@ -28,6 +28,13 @@ class Ball(NamedTuple):
     radius: Floats
 
 
+def require_arithmetic() -> None:
+    """A library in the same process may have changed the rounding, or switched subnormals off."""
+    sums = np.array([1.0, 1.0, 2.0**-1074]) + np.array([2.0**-53, 3 * 2.0**-54, 2.0**-1074])
+    if sums.view(np.int64).tolist() != [0x3FF << 52, (0x3FF << 52) + 1, 2]:
+        raise UnprovedError("the processor is not rounding to nearest with gradual underflow")
+
+
 def size(values: Floats) -> Floats:
     """Magnitudes, raised to TINY unless they are 0. Refuses what is too large, or not a number.
 

@@ -9,7 +9,9 @@ def test_published_bound_for_seven(capsys):
     result = main()
     assert result.status == "optimal"
     assert result.objective == pytest.approx(4.3593, abs=5e-5)
-    assert ">= 2.1796 n^2 - 4.5 n" in capsys.readouterr().out
+    output = capsys.readouterr().out
+    assert "lower 4.35931" in output
+    assert output.endswith("Proved: cr(K(7, n)) >= 2.1796 n^2 - 4.5 n\n")
 
 
 @pytest.mark.parametrize("m", [3, 4, 5, 6])

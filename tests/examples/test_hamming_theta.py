@@ -5,11 +5,12 @@ import sdpjordan as sj
 from examples.hamming_theta import hamming_edges, main, theta_problem
 
 
-def test_ten_bits_at_distance_two():
+def test_ten_bits_at_distance_two(capsys):
     result = main()
     assert result.status == "optimal"
     assert result.objective == pytest.approx(102.4, rel=1e-6)
     assert result.reduction.dimension <= 11
+    assert capsys.readouterr().out.endswith("has at most 102 words\n")
 
 
 def test_edges_are_the_pairs_at_the_given_distances():

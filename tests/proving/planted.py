@@ -16,7 +16,7 @@ from sdpjordan.model.vectorization import SQRT2, pack_parts, units
 
 CONES = [sj.Nonnegative, sj.SecondOrder, sj.RotatedSecondOrder, sj.PSD, sj.PSD]
 CONES += [sj.HermitianPSD, sj.QuaternionPSD]
-KINDS = ["equations"] * 4 + ["inequalities"] * 2 + ["quadratic"] * 2 + ["infeasible", "unbounded"]
+KINDS = ["interior", "equations"] * 3 + ["inequalities", "quadratic", "infeasible", "unbounded"]
 
 
 class Planted(NamedTuple):
@@ -34,7 +34,7 @@ class Planted(NamedTuple):
 
 
 def planted(seed, kind=None):
-    """Both sides may lack an interior point, and rows may depend on one another."""
+    """Unless the kind is "interior", sides may lack an interior point and rows may be dependent."""
     rng = np.random.default_rng(seed)
     kind = kind or rng.choice(KINDS)
     cones = [rng.choice(CONES)(rng.integers(2, 5)) for _ in range(rng.integers(1, 4))]
@@ -65,6 +65,15 @@ class _Space:
         roots = self.scales(self.layout.dimension)
         return roots[self.layout.ends[0]] * roots[self.layout.ends[1]]
 
+    def identity(self):
+        e = np.zeros(self.layout.dimension, dtype=int)
+        e[self.layout.diagonal], e[self.layout.free] = 1, 0
+        return e.astype(object)
+
+    def across(self, rows, d):
+        """Multiples of the rows, less their parts along d."""
+        return rows * (d @ (self.twice * d) or 1) - np.multiply.outer(rows @ (self.twice * d), d)
+
     def pair(self):
         """Points of the cones and of their duals whose dot product is 0."""
         pairs = [_complementary(cone, self.rng) for cone in self.cones]
@@ -75,9 +84,15 @@ class _Space:
     def in_standard_form(self, kind, sense, offset):
         rng, twice, n = self.rng, self.twice, self.layout.dimension
         (x, s), A = self.pair(), self.integers(rng.integers(1, max(n, 2)), n)
-        if rng.random() < 0.2:
+        if kind == "interior":
+            while not (e := self.identity()) @ x:
+                x, s = self.pair()
+            # The trace is fixed, and a multiple of the identity is feasible.
+            rows = np.eye(n, dtype=int).astype(object) * 19 + self.integers(n, n)
+            A = np.vstack([e, self.across(rows[1 : min(len(A), n - 1)], (e @ e) * x - (e @ x) * e)])
+        elif rng.random() < 0.2:
             A[0] = s
-        if rng.random() < 0.3:
+        if kind != "interior" and rng.random() < 0.3:
             A = np.vstack([A, self.integers(2, len(A)) @ A])
         y = self.integers(len(A))
         b, c = A @ (twice * x), y @ A + s
@@ -86,10 +101,7 @@ class _Space:
             row, side = -self.pair()[1] - self.pair()[1] - y @ A, 1 - y @ b
             A, b, value = np.vstack([A, row]), np.append(b, side), math.inf
         elif kind == "unbounded" and (ray := self.pair()[0] + self.pair()[0]).any():
-            A, c = (
-                M * (ray @ (twice * ray)) - np.multiply.outer(M @ (twice * ray), ray)
-                for M in (A, c)
-            )
+            A, c = self.across(A, ray), self.across(c, ray)
             b, c, value = A @ (twice * x), c - ray, -math.inf
         rows, columns, (unit,) = self.scales(len(b)), self.cone_scales(), sense * self.scales(1)
         A, b, c = _floats(rows[:, None] * A * columns, rows * b, unit * c * columns)

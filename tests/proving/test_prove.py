@@ -24,12 +24,17 @@ def enclosed(problem, value, width=1e-6, **options):
     return proof
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS)))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"interior"}))
 def test_planted_problems_refute_no_proof(kind):
     cases = [planted(seed, kind) for seed in range(8)]
     proofs = [sj.prove(case.problem) for case in cases]
     assert not any(map(lambda case, proof: case.refutes(proof), cases, proofs))
     assert sum(proof.status != "unproved" for proof in proofs) > len(proofs) / 2
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_interior_points_give_both_sides_in_any_units(seed):
+    enclosed(*planted(seed, "interior"), width=1e-5)
 
 
 def test_the_pentagon_has_the_root_of_five_between_its_bounds():

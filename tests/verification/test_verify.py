@@ -1,6 +1,9 @@
 """Attempts to make `verify` accept something false."""
 
 import math
+import platform
+from ctypes import CDLL
+from ctypes.util import find_library
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -165,6 +168,19 @@ def test_a_concave_part_of_any_size_gives_no_lower_bound():
     proof = sj.prove(problem)
     assert proof.lower == -math.inf
     assert "convex" in proof.notes[-1]
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the modes are numbered for x86")
+@pytest.mark.parametrize("mode", [0x400, 0x800, 0xC00])
+def test_directed_rounding_proves_nothing(mode):
+    problem, library = sj.Problem([1], [], [], [sj.Nonnegative(1)]), CDLL(find_library("m"))
+    assert forged(problem, [1]).status == "one_sided"
+    library.fesetround(mode)
+    try:
+        proof = forged(problem, [1])
+    finally:
+        library.fesetround(0)
+    assert proof.status == "unproved"
 
 
 def test_printed_bounds_are_rounded_outward():
