@@ -149,11 +149,14 @@ CENTRED, ROUGH = 1e-11, 0.1
 # The accuracy asked of a solve that only serves to tighten the bounds, and of a reduced one.
 FINER, FINEST = 1e-9, 1e-10
 
-# The cones are moved inward by this part of a typical coordinate, or failing that by the others.
-SHIFT, OTHER_SHIFTS = 1e-5, (1e-3, 1e-7)
+# The cones are moved inward by this part of a typical coordinate, or failing that by another.
+SHIFT, LONG_SHIFT, SHORT_SHIFT = 1e-5, 1e-3, 1e-7
 
 # The accuracy asked of a solve with moved cones, as a part of the shift.
 FOR_SHIFTS = 1e-2
+
+# The multiples of a typical coordinate by which a point is moved along a ray that exposes a face.
+ALONG_RAYS = tuple(10.0**power for power in range(10))
 
 # A bound is not tightened by less than TIGHT of itself, nor solved for again to gain LOOSE.
 TIGHT, LOOSE = 1e-11, 1e-7

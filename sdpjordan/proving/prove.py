@@ -9,7 +9,7 @@ import numpy as np
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.model import tolerances
 from sdpjordan.model.budget import AbandonedError, Budget, OutOfBudgetError
-from sdpjordan.model.errors import TooLargeError
+from sdpjordan.model.errors import Error
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.proving.search import Search
 from sdpjordan.proving.solves import Solves
@@ -54,7 +54,7 @@ def prove(
                 queue.append((system, attempts))
         except OutOfBudgetError:
             reasons[system.claim] = "the time limit was reached"
-        except (UnprovedError, AbandonedError, TooLargeError) as error:
+        except (UnprovedError, AbandonedError, Error) as error:
             reasons[system.claim] = str(error)
     found = tuple(witnesses[claim] for claim in solves.claims if claim in witnesses)
     return concluded(statement, found, values, reasons)

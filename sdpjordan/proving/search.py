@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Sparse
+from sdpjordan.model.arrays import Floats, Sparse, largest
 from sdpjordan.proving.faces import Face, searches, smallest_face
 from sdpjordan.proving.relations import dependencies
 from sdpjordan.proving.scales import identity_of, sizes_of
@@ -33,7 +33,7 @@ _NO_INTERIOR = (
 class Search:
     def __init__(self, system: System, solves: Solves) -> None:
         self._system, self._solves, self._budget = system, solves, solves.budget
-        self._rng = np.random.default_rng(0)
+        self._rng, self._had_solution = np.random.default_rng(0), False
 
     def attempts(self) -> Iterator[Witness | None]:
         """The outcome of ever dearer attempts. After the last, `UnprovedError` gives the reason."""
@@ -53,7 +53,8 @@ class Search:
             if may_solve and trial and trial.face is face:
                 yield self._by_shift(trial, near, tolerances.SHIFT)
         if trial:
-            yield from (self._by_shift(trial, near, length) for length in tolerances.OTHER_SHIFTS)
+            length = tolerances.LONG_SHIFT if self._had_solution else tolerances.SHORT_SHIFT
+            yield self._by_shift(trial, near, length)
         raise failure
 
     def _faces(self) -> Iterator[tuple[Face, bool]]:
@@ -80,12 +81,13 @@ class Search:
         """Too long a shift has no solution, and too short a one drowns in the solver's errors."""
         tolerance = tolerances.FOR_SHIFTS * min(length, tolerances.SHIFT)
         inner = self._solves.shifted(self._system, trial.face, length * self._identity, tolerance)
+        self._had_solution = inner is not None
         return None if inner is None else self._tightened(trial, near, trial.corrected(inner))
 
     def _tightened(self, trial: Trial, near: Floats, inner: Floats) -> Witness | None:
-        """Nothing unless `inner` passes. For a loose bound, a finer solve may replace `near`."""
+        """For a loose bound, a finer solve may replace `near`."""
         if not trial.passes(inner):
-            return None
+            return self._along_rays(trial, near, inner)
         best = self._between(trial, near, inner)
         loss, size = self._loss(near, best)
         is_loose = loss > tolerances.LOOSE * size
@@ -93,6 +95,24 @@ class Search:
             other = self._between(trial, trial.corrected(nearer), inner)
             best = min(best, other, key=self._gradient(best).dot)
         return trial.witness(best)
+
+    def _along_rays(self, trial: Trial, near: Floats, inner: Floats) -> Witness | None:
+        """Where the solve used a face of the other side, the point is feasible on that face alone.
+
+        A long step along the ray that exposed the face completes it, and costs nothing but rounding
+        errors. The middle one of the steps that pass leaves the most room on both sides.
+        """
+        rays = self._solves.rays(self._system.claim)
+        rays = [ray / largest(ray / self._sizes) for ray in rays]
+        # The ray of a deeper face must itself be completed by those before it.
+        steps = (
+            sum(length ** (0.5**depth) * ray for depth, ray in enumerate(rays))
+            for length in (tolerances.ALONG_RAYS if rays else ())
+        )
+        if not (good := [s for s in steps if trial.passes(trial.corrected(inner + s))]):
+            return None
+        near, inner = (trial.corrected(point + good[len(good) // 2]) for point in (near, inner))
+        return trial.witness(self._between(trial, near, inner))
 
     def _between(self, trial: Trial, near: Floats, inner: Floats) -> Floats:
         """Bisects the logarithm of the share of `inner`, while that can gain something."""

@@ -67,6 +67,11 @@ class Solves:
             raise UnprovedError(f"the solve ended as {self._first.status}, without a point")
         return point
 
+    def rays(self, claim: str) -> list[Floats]:
+        """The rays that exposed faces for the solver, as directions in a system."""
+        points = (self._point(claim, ray) for ray in self._chain.exposing())
+        return [point for point in points if point is not None and point.any()]
+
     def finer(self, system: System, face: Face) -> Floats | None:
         """Without an interior, the first solve is only good to the square root of its accuracy."""
         if not face.is_whole:
@@ -126,7 +131,7 @@ class Solves:
         problem = derive(problem, b=problem.b - problem.A @ offset)
         if system.P.nnz:
             problem = _with_quadratic(problem, system.P)
-        result = self._run(problem, tolerance=tolerance)
+        result = self._run(problem, tolerance=tolerance, facial=False)
         if result.x is None or result.y is None:
             return None
         point[columns] = result.x[: len(columns)] + offset
@@ -144,7 +149,8 @@ class Solves:
             return None if x is None else x[:n]
         if y is None or s is None:
             return None
-        return np.concatenate([[] if x is None else x[:count], self._sense * y[:m], s[self._conic]])
+        w = np.zeros(count * (claim == "dual")) if x is None else x[:count]
+        return np.concatenate([w, self._sense * y[:m], s[self._conic]])
 
 
 def _solution(result: Result) -> Solution:

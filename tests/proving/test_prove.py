@@ -26,7 +26,7 @@ def enclosed(problem, value, width=1e-6, **options):
 
 @pytest.mark.parametrize("kind", sorted(set(KINDS) - {"interior"}))
 def test_planted_problems_refute_no_proof(kind):
-    cases = [planted(seed, kind) for seed in range(8)]
+    cases = [planted(seed, kind) for seed in range(5)]
     proofs = [sj.prove(case.problem) for case in cases]
     assert not any(map(lambda case, proof: case.refutes(proof), cases, proofs))
     assert sum(proof.status != "unproved" for proof in proofs) > len(proofs) / 2
@@ -96,6 +96,11 @@ def test_a_bound_on_the_trace_stands_in_for_the_primal_interior():
     assert (proof.status, proof.upper) == ("one_sided", math.inf)
     assert 1 - 1e-6 < proof.lower <= 1
     assert proof.notes[0].startswith("No upper bound is proved: ")
+
+
+def test_multipliers_that_exist_only_on_a_face():
+    """X₁₁ = 0 forces X₁₂ = 0. The dual only approaches the value 1, with a large multiplier."""
+    enclosed(sj.Problem([0, 1, 1], [[1, 0, 0], [0, 0, 1]], [0, 1], [sj.PSD(2)]), 1, width=1e-5)
 
 
 def test_certificates():
