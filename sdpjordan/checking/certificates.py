@@ -107,8 +107,10 @@ def _measured(
         sizes = np.abs(point) + tiny
         equations = largest(problem.A @ point / (magnitudes @ sizes + tiny))
         if quadratic := quadratic_of(problem):
-            error, terms = quadratic.gradient_error(point)
-            equations = max(equations, largest(error / (terms + tiny)))
+            # Any curvature above the rounding error of P bounds the objective.
+            P, v = quadratic.P, point[: quadratic.P.shape[0]]
+            curvature = largest(P @ v / (abs(P) @ np.abs(v) + tiny)) / tolerances.ROUNDING
+            equations = max(equations, curvature * tolerances.EXACT_RAY)
     else:
         assert ray.y is not None and ray.s is not None
         vector, data, scales, point = ray.y, problem.b, units.rows, ray.s
@@ -117,9 +119,11 @@ def _measured(
     # The ray is scaled to gain 1. The margin is that beside what it could gain from the same data.
     used = (vector != 0) & (data != 0)
     margin = 1 / float(np.abs(data) @ np.abs(vector))
-    thinness = _THIN_MARGIN * largest((data * scales)[used]) * largest((vector / scales)[used])
+    at_stake = largest((data * scales)[used])
+    thinness = _THIN_MARGIN * at_stake * largest((vector / scales)[used])
     weight = max(1 / margin, thinness**2 / _THIN_MARGIN if layout.blocks else 0.0)
-    rounding = np.finfo(float).eps / margin
+    # Huge multiples of rows that depend on each other would make any row out of their rounding.
+    rounding = np.finfo(float).eps * max(1 / margin, at_stake * largest(vector / scales))
     lacks = (face.deficit if face else partial(deficit, layout))(point, sizes.take, ray.x is None)
     depth = lacks.depth + (face.tilt if face else 0.0)
     errors = CertificateErrors(float(max(equations * weight, rounding)), depth * weight)

@@ -50,7 +50,8 @@ def is_boundary_ray(problem: Problem, verdict: Verdict) -> bool:
     for blocks in layout.symmetric:
         shrunk[blocks.diagonal] *= 1 - margin
     sizes = np.abs(x) + np.finfo(float).tiny ** 0.25
-    return deficit(layout, shrunk, sizes.take).depth > margin / 2
+    with np.errstate(all="ignore"):
+        return deficit(layout, shrunk, sizes.take).depth > margin / 2
 
 
 def rests_on_errors(

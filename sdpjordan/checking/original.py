@@ -37,7 +37,7 @@ class Original:
     @cached_property
     def _dropped(self) -> Noise | None:
         lines = noisy_lines(self.given, self.noise)
-        if not (sides := self.sides and noisy_sides(self.given, self.noise)):
+        if not (sides := self.sides and noisy_sides(self.given, tolerances.ORDINARY * self.noise)):
             return lines
         return Noise(*map(np.logical_or, lines, sides)) if lines else sides
 
@@ -59,9 +59,10 @@ class Original:
         arguments = self.problem, solution, tolerance, gap_tolerance, exposing
         return check(*arguments, noise=self.noise, ray_tolerance=tolerances.EXACT_RAY)
 
-    def rests_on_noise(self, ray: Solution) -> bool:
-        """Whether a certificate gains only from right sides or costs that may be noise."""
-        if ray.status not in CERTIFICATES or not (found := noisy_sides(self.problem, self.noise)):
+    def rests_on_noise(self, ray: Solution, margin: float = tolerances.ORDINARY) -> bool:
+        """Whether a certificate gains only from right sides or costs within `margin` of noise."""
+        found = ray.status in CERTIFICATES and noisy_sides(self.problem, margin * self.noise)
+        if not found:
             return False
         problem = self.problem
         data, marks, vector = (

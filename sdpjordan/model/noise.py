@@ -55,6 +55,9 @@ def noisy_lines(problem: Problem, noise: float) -> Noise | None:
     layout = layout_of(problem)
     is_free = np.isin(np.arange(columns), layout.free)
     is_column = np.where(is_free, is_column, layout.whole_cones(is_column))
+    if near.spread(~(is_row[near.row] | is_column[column])) > tolerances.ODD_UNITS:
+        # Among such odd units, a tiny bound on a variable is likelier to be one more of them.
+        is_row[inequalities_of(problem)[0]], is_column = False, is_column & is_free
     return near.marked(is_row[near.row] | is_column[column], is_row, is_column)
 
 
@@ -87,10 +90,7 @@ def noisy_sides(problem: Problem, noise: float) -> Noise | None:
 
 def has_ordinary_units(problem: Problem) -> bool:
     """Whether the rows and the columns are all of about one size."""
-    near = _Neighbours(problem)
-    lines = zip((near.row, near.column), problem.A.shape, strict=True)
-    sizes = np.concatenate([_most(owners, near.size, count) for owners, count in lines])
-    return largest(sizes) <= tolerances.BADLY_SCALED * sizes.min(where=sizes > 0, initial=np.inf)
+    return _Neighbours(problem).spread(True) <= tolerances.BADLY_SCALED
 
 
 class _Neighbours:
@@ -116,6 +116,12 @@ class _Neighbours:
         # The cone ties the scale of an off-diagonal entry to those of its two diagonal ones.
         own = _most(self.column, capped, A.shape[1])
         self.in_column = np.maximum(own, layout.between(own))
+
+    def spread(self, kept: Mask | bool) -> float:
+        """The ratio between the largest and the smallest row or column of some entries."""
+        lines = zip((self.row, self.column), self.problem.A.shape, strict=True)
+        sizes = np.concatenate([_most(owners, self.size * kept, count) for owners, count in lines])
+        return largest(sizes) / sizes.min(where=sizes > 0, initial=np.inf)
 
     def marked(self, entries: Mask, b: Mask, c: Mask) -> Noise | None:
         in_matrix = np.zeros(self.problem.A.nnz, dtype=bool)

@@ -22,6 +22,10 @@ ROUNDING = 1e-14
 # dropped that a solver, with its absolute tolerances, would see.
 LARGEST_NEIGHBOUR = 100.0
 
+# Where rows or columns differ in size by more than this, half the way to noise, a tiny inequality
+# or cone variable is taken for one more in odd units.
+ODD_UNITS = 1e7
+
 # A ray is a proof once each of its equations and cones holds to this part of its own terms.
 EXACT_RAY = 1e-13
 

@@ -58,14 +58,14 @@ class Remedy(Enum):
     RESUME = "gave the first solver all the time that it needs"
 
 
-_FAR = Remedy.FACES, Remedy.UNITS, Remedy.BASIS, Remedy.SOLVER, Remedy.UNREDUCED, Remedy.FORM
+_FAR = Remedy.FACES, Remedy.SOLVER, Remedy.UNITS, Remedy.BASIS, Remedy.UNREDUCED, Remedy.FORM
 
 #: What each kind of failure moves to the front of the queue.
 REMEDIES = {
     Failure.STOPPED: (Remedy.SOLVER, Remedy.RESUME),
     Failure.OUTLIER: (Remedy.PUT_BACK, Remedy.RAY),
     Failure.LIFT: (Remedy.UNREDUCED, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
-    Failure.NEAR_MISS: (Remedy.ACCURACY, Remedy.SET_ASIDE, *_FAR),
+    Failure.NEAR_MISS: (Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.SOLVER, *_FAR),
     # Among enough answers to an ill-posed problem, some wrong one would look certain. One that
     # can be recentred has interior points on both sides.
     Failure.UNCERTAIN: (Remedy.FACES, Remedy.ACCURACY, Remedy.BASIS),
@@ -122,7 +122,7 @@ class Fallbacks:
                 queue.clear()
             elif used.total() >= policy.MOST_FALLBACKS:
                 return
-            remedies = sorted(REMEDIES[failure], key=lambda remedy: used[remedy] > 1)
+            remedies = sorted(REMEDIES[failure], key=used.__getitem__)
             queue.extendleft((remedy, last) for remedy in reversed(remedies))
             # A failure of our own making is made good however long that takes.
             is_ours = failure in (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT, Failure.SUSPECT)

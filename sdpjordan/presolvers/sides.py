@@ -105,7 +105,8 @@ def without_free_variables(
             try:
                 return eliminate(chain, rng, trial, may_fill=True)
             except (AbandonedError, TooLargeError) as error:
-                errors += [error] * (allowed > min(budget.allowed, 1e4))
+                if allowed > min(budget.allowed, 1e4):
+                    errors.append(error)
             finally:
                 budget.charge(trial.spent)
         allowed *= 4

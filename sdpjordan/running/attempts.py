@@ -63,6 +63,14 @@ class Runner:
         with self.stage("solve", threaded=plan.cost.seconds > policy.UNTHREADED_SECONDS):
             raw = self._solve(plan, chain, deadline) if solver else handoff.without_equations(chain)
         was_cut = _was_cut(plan, raw, time.monotonic() - started)
+        if was_cut and not chain.is_as_written:
+            # The original may be far larger, and most runs that were cut short are far from done.
+            with self.stage("check"):
+                miss = check(chain.problem, raw, self.options.tolerance).miss
+            if miss > tolerances.SLACK:
+                return Attempt(
+                    plan, Verdict(Solution(Status.LIMIT_REACHED)), solver, raw, was_cut=True
+                )
         _log.info("Lifting and checking the answer")
         attempt = Attempt(plan, self._judge(chain, raw), solver, raw, was_cut=was_cut)
         if attempt.verdict.passed or not attempt.verdict.errors or was_cut:

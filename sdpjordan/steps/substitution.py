@@ -91,8 +91,9 @@ def _substitute(chain: Chain, pivots: Pivots, budget: Budget) -> Chain:
     rows, columns = np.delete(np.arange(len(b)), pivots.rows), np.concatenate([free, layout.conic])
     others = A[rows]
     coupling = others[:, pivots.columns]
-    X = _multiply(pivots.inverse, A[pivots.rows][:, columns], budget)
-    Y = _multiply(coupling, pivots.inverse, budget).T.tocsr()
+    product = _multiply if pivots.inverse.nnz == len(pivots.rows) else _uncancelled
+    X = product(pivots.inverse, A[pivots.rows][:, columns], budget)
+    Y = product(coupling, pivots.inverse, budget).T.tocsr()
     rest, none = Pruning(rows, columns, A.shape), np.zeros(0)
     bare = Substitution(rest, pivots.rows, pivots.columns, none, X, none, Y, pivots.inverse)
     step, data = cast(tuple[Substitution, Data], bare.again(Data(b, c, problem.offset)))
@@ -118,6 +119,12 @@ def _multiply(left: Sparse, right: Sparse, budget: Budget) -> Sparse:
     if dense_seconds < 3 * terms * SPARSE_FLOP:
         return sp.csr_array(left.toarray() @ right.toarray())
     return left @ right
+
+
+def _uncancelled(left: Sparse, right: Sparse, budget: Budget) -> Sparse:
+    """The product without the entries that have cancelled, which could be all that a row keeps."""
+    result, terms = _multiply(left, right, budget), _multiply(abs(left), abs(right), budget)
+    return sp.csr_array(result.multiply(abs(result) > tolerances.ROUNDING * terms))
 
 
 def _difference(A: Sparse, left: Sparse, right: Sparse, budget: Budget) -> Sparse:

@@ -22,9 +22,11 @@ def quadratic(P, q, bound=None):
 
 @pytest.mark.parametrize("stiffness", [1e4, 1e8, 1e11, 1e13])
 @pytest.mark.parametrize("size", [3, 60])
-def test_a_chain_of_stiff_springs_keeps_its_soft_ones(size, stiffness):
+@pytest.mark.parametrize("recentre", [None, False])
+def test_a_chain_of_stiff_springs_keeps_its_soft_ones(size, stiffness, recentre):
     D = sp.eye_array(size - 1, size) - sp.eye_array(size - 1, size, k=1)
-    result = sj.solve(quadratic(stiffness * D.T @ D + sp.eye_array(size), -2 * np.ones(size)))
+    problem = quadratic(stiffness * D.T @ D + sp.eye_array(size), -2 * np.ones(size))
+    result = sj.solve(problem, recentre=recentre)
     assert_not_wrong(result, -2 * size)
     assert result.status == "optimal" or stiffness > 1e4
 

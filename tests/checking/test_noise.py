@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import ortho_group
 
 import sdpjordan as sj
+from sdpjordan.checking.judge import check
 from tests.disguised import outcome
 from tests.problems import kneser_edges, theta_problem
 
@@ -97,3 +98,26 @@ def test_planted_problems_with_rows_of_noise():
 def test_a_senseless_level_is_refused(noise):
     with pytest.raises(sj.InputError, match="noise"):
         sj.solve(with_row([1, 0]), noise=noise)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_balance_equations_that_depend_on_each_other_up_to_noise(seed):
+    rng = np.random.default_rng(seed)
+    transitions, gain = rng.dirichlet(np.full(6, 3), 6), rng.standard_normal(6)
+    A = np.vstack([transitions.T - np.eye(6), np.ones(6)])
+    problem = sj.Problem(gain, A, np.eye(7)[6], [sj.Free(6)])
+    assert sj.reduce(problem).problem.offset == pytest.approx(
+        gain @ np.linalg.lstsq(A, problem.b)[0]
+    )
+    # A huge multiple of their sum is rounding error alone, which may look like any row.
+    y = np.append(np.full(6, 1e16), 1)
+    assert not check(problem, sj.Solution("primal_infeasible", y=y), 1e-8).passed
+
+
+@pytest.mark.parametrize("size", [1e-16, 1e-15, 1e-14, 2e-14])
+def test_right_sides_that_are_all_noise_prove_nothing(size):
+    rng = np.random.default_rng(0)
+    problem = sj.Problem(
+        np.zeros(2), rng.normal(size=(5, 2)), size * rng.normal(size=5), [sj.Free(2)]
+    )
+    assert sj.solve(problem).status in (("optimal",) if size < 1e-14 else ("optimal", "inaccurate"))

@@ -139,10 +139,11 @@ def test_clear_structure_is_searched_before_any_short_run(plans):
     assert len(first.chain.problem.c) < 10
 
 
-def test_a_near_miss_asks_for_accuracy_and_a_far_one_changes_the_units(plans):
+def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver_and_other_units(plans):
     backends = [Quote("one", 1), Quote("two", 2)]
     assert plans(PLAIN, backends, missed(Flaw.GAP, 3))[1].tolerance < 1
-    assert "units" in plans(PLAIN, backends, missed(Flaw.PRIMAL, 1e5))[1].reason
+    far = plans(PLAIN, backends, missed(Flaw.PRIMAL, 1e5))
+    assert far[1].backend.name == "two" and "units" in far[2].reason
 
 
 @pytest.mark.parametrize("outcome", [stopped, crashed])
