@@ -10,8 +10,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, largest, row_norms, scale_rows
-from sdpjordan.model.budget import Budget, OutOfBudgetError
+from sdpjordan.model.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    assemble,
+    largest,
+    reduce_rows,
+    row_norms,
+    scale_rows,
+)
+from sdpjordan.model.budget import CALL, SWEEP, Budget, OutOfBudgetError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.subspaces.rowspace import RowSpace
@@ -50,16 +59,43 @@ def dominant_certificate(problem: Problem, budget: Budget, pairs: bool) -> Float
     b = problem.b / norms
     data = sp.hstack([scale_rows(problem.A, 1 / norms), b[:, None] / (largest(b) or 1.0)], "csr")
     generators.resize(generators.shape[0], data.shape[1])
-    equations = _without_empty_rows(sp.vstack([data, generators]).T.tocsr())
-    if (found := _widest(equations, len(b), budget)) is None:
+    equations = sp.vstack([data, generators], format="csr")
+    live = _unforced(equations, len(b), budget)
+    free = int(np.searchsorted(live, len(b)))
+    if free == len(live):
+        return None
+    equations = _without_empty_rows(equations[live].T.tocsr())
+    if (found := _widest(equations, free, budget)) is None:
         return None
     # The program's answer is good to its tolerance. On its support it can be made exact.
-    used = np.abs(found) > np.where(np.arange(len(found)) < len(b), tolerances.NEGLIGIBLE, 0.5)
+    used = np.abs(found) > np.where(live < len(b), tolerances.NEGLIGIBLE, 0.5)
     space = RowSpace(_without_empty_rows(equations[:, used]), budget)
     found[~used] = 0.0
     for _ in range(2):
         found[used] -= space.project(found[used])
-    return found[: len(b)] / norms
+    y = np.zeros(len(b))
+    y[live[:free]] = found[:free]
+    return y / norms
+
+
+def _unforced(terms: Sparse, free: int, budget: Budget) -> Ints:
+    """The rows that may take part in a sum of 0, with positive weights after the `free` ones.
+
+    A column cannot cancel if it has one entry, or if all have one sign and positive weights.
+    """
+    live = np.arange(terms.shape[0])
+    while len(live) and live[-1] >= free:
+        budget.charge(2 * terms.nnz * SWEEP + 4 * CALL)
+        signs = np.sign(terms.data)
+        counts = np.bincount(terms.indices, np.abs(signs))
+        signs[: terms.indptr[np.searchsorted(live, free)]] = 0.0
+        is_stuck = (counts == 1) | (np.abs(np.bincount(terms.indices, signs)) == counts)
+        kept = reduce_rows(np.maximum, terms, is_stuck[terms.indices] & (terms.data != 0)) == 0
+        terms, live = terms[kept], live[kept]
+        # A long chain is better left to the program.
+        if 50 * np.count_nonzero(~kept) <= len(live):
+            break
+    return live
 
 
 def _generators(problem: Problem, pairs: bool) -> Sparse | None:
