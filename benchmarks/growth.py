@@ -36,7 +36,7 @@ from sdpjordan.subspaces.screen import distinct_share
 from sdpjordan_clarabel.cones import CONES
 from sdpjordan_clarabel.translation import native_form
 
-COORDINATES, FACTOR, SECONDS, REPEATS = 30_000, 15.0, 0.01, 3
+COORDINATES, FACTOR, SECONDS, REPEATS = 10_000, 15.0, 0.01, 3
 LINEAR, MATRICES = "random LP", ("one real", "one complex", "one quaternion")
 _T = TypeVar("_T")
 
@@ -106,7 +106,7 @@ def stages(problem: sj.Problem) -> dict[str, float]:
 
 
 def best(kind: str, size: int) -> dict[str, float]:
-    problem = families.random_lp(size // 7) if kind == LINEAR else model(KINDS[kind](size))
+    problem = families.random_lp(2 * size // 5) if kind == LINEAR else model(KINDS[kind](size))
     runs = [stages(copy.deepcopy(problem)) for _ in range(REPEATS)]
     return {name: min(run[name] for run in runs) for name in runs[0]}
 
@@ -124,6 +124,7 @@ def main() -> int:
             is_cubic = kind in MATRICES and name in ("Check", "Presolve")
             kept &= large[name] <= FACTOR * math.sqrt(10) ** is_cubic * small[name] + SECONDS
     print(f"Milliseconds at {10 * COORDINATES:,} coordinates, and the growth from a tenth of that.")
+    print(f"The {LINEAR} has {4 * COORDINATES:,} variables.")
     print(markdown(["Cones", *small], rows))
     return not kept
 

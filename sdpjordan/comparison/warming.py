@@ -39,6 +39,8 @@ def warm_up(backends: Sequence[Backend]) -> None:
     """Run the presolve and each back end that may be chosen on small problems."""
     problems = [_sample(order) for order in _ORDERS]
     reduce(problems[0])
+    import scipy.optimize  # noqa: F401 (a search for a face loads it on first use)
+
     with suppress(Exception):
         solve(problems[1], backends[0], tolerance=_TOLERANCE)
     for backend in [one for one in backends if hasattr(one, "estimate")] or backends:

@@ -1,6 +1,6 @@
 """Rewriting a problem over the cone types that a solver or a file format has."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import chain as concatenate
 from typing import Self
@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import embed_cone, target_of
-from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, starts_of
+from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.layout import Layout
@@ -79,12 +79,13 @@ def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False
     """Replace each cone that is empty or not accepted, in place. Either sense is kept."""
     problem, layout = chain.problem, layout_of(chain.problem)
     distinct = [problem.cones[members[0]] for members in layout.members]
-    if all(cone.size and target_of(cone, accepted, smallest) == (cone, 1) for cone in distinct):
+    changed = [c for c in distinct if not c.size or target_of(c, accepted, smallest) != (c, 1)]
+    if not changed:
         return chain
-    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in distinct}
-    E = block_diagonal(layout, [embedding.matrix for embedding in embeddings.values()])
-    inverse = block_diagonal(layout, [embedding.inverse for embedding in embeddings.values()])
-    # A power cone with another exponent than that of its batch stays as it is, like the rest of it.
+    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in changed}
+    found = [embeddings.get(cone) for cone in distinct]
+    E = block_diagonal(layout, [one.matrix if one else None for one in found])
+    inverse = block_diagonal(layout, [one.inverse if one else None for one in found])
     targets = (embeddings[c].cones if c in embeddings else (c,) for c in problem.cones)
     cones = tuple(concatenate.from_iterable(targets))
     if smallest:
@@ -106,15 +107,19 @@ def from_dual_cones(chain: Chain) -> Chain:
     return chain.then(converted, ConeChange(E, inverse, layout.conic, layout.conic))
 
 
-def block_diagonal(layout: Layout, blocks: list[Sparse]) -> Sparse:
-    """The matrix with one block per cone, given one per batch of equal cones."""
-    heights = np.zeros(len(layout.cones), dtype=int)
-    for members, block in zip(layout.members, blocks, strict=True):
-        heights[members] = block.shape[0]
-    tops = starts_of(heights)
-    triplets = [
+def block_diagonal(layout: Layout, blocks: Sequence[Sparse | None]) -> Sparse:
+    """The matrix with one block per cone, given one per batch. None stands for the identity."""
+    heights, is_kept = layout.dimensions.copy(), np.ones(len(layout.cones), dtype=bool)
+    given = [
+        (m, sp.coo_array(b)) for m, b in zip(layout.members, blocks, strict=True) if b is not None
+    ]
+    for members, block in given:
+        heights[members], is_kept[members] = block.shape[0], False
+    tops, kept = starts_of(heights), heights[is_kept]
+    triplets = [(ranges(tops[is_kept], kept), ranges(layout.starts[is_kept], kept), 1.0)]
+    triplets += [
         (tops[members, None] + block.row, layout.starts[members, None] + block.col, block.data)
-        for members, block in zip(layout.members, map(sp.coo_array, blocks), strict=True)
+        for members, block in given
     ]
     return assemble(triplets, (int(heights.sum()), layout.dimension))
 
