@@ -13,7 +13,7 @@ from sdpjordan.centring.implicit import cheapest
 from sdpjordan.centring.rows import SparseRows
 from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import largest
-from sdpjordan.model.budget import AbandonedError, Budget
+from sdpjordan.model.budget import AbandonedError, Budget, product_seconds
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolvers.averaging import has_central_point
@@ -33,6 +33,8 @@ from sdpjordan.subspaces.rowspace import RowSpace
 
 # Splitting blocks below this order saves a solver little.
 _LARGE_ORDER = 20
+# A centre, a basis and a search cost at least as much as this many Jordan products.
+_FEWEST_PRODUCTS = 80
 
 
 class Recentre(Presolver):
@@ -77,7 +79,7 @@ class HiddenSymmetry(Recentre):
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         for source in dict.fromkeys((context.start, context.base)):
             with suppress(AbandonedError, TooLargeError, ContradictionError):
-                budget.foresee(elimination_seconds(source))
+                budget.foresee(_FEWEST_PRODUCTS * product_seconds(layout_of(source.problem)))
                 chain = _smaller_side(source, context, budget)
                 if not is_decided(chain) and not _is_centred(chain.problem, budget):
                     yield from _searched(chain, context, budget)
@@ -112,6 +114,9 @@ def _searched(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]
         budget.allowed = budget.spent + allowance(context, left)
 
     centre = central_point(chain.problem, budget)
+    # A change of units alone is left to the search in canonical units.
+    if not any(np.triu(factors, 1).any() for factors in centre.g.matrices):
+        return
     if not (sparse := _in_sparse_basis(chain, centre, context.rng, budget)):
         if smaller := on_optimal_subspace(chain, centre, context.rng, budget, allow):
             yield smaller
