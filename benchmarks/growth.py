@@ -107,7 +107,9 @@ def stages(problem: sj.Problem) -> dict[str, float]:
 
 def best(kind: str, size: int) -> dict[str, float]:
     problem = families.random_lp(2 * size // 5) if kind == LINEAR else model(KINDS[kind](size))
-    runs = [stages(copy.deepcopy(problem)) for _ in range(REPEATS)]
+    # Idle threads of BLAS would count as work.
+    with sj.single_threaded():
+        runs = [stages(copy.deepcopy(problem)) for _ in range(REPEATS)]
     return {name: min(run[name] for run in runs) for name in runs[0]}
 
 

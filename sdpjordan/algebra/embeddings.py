@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model.arrays import Sparse, assemble, scale_columns
+from sdpjordan.model.arrays import Sparse, assemble, column_squares, scale_columns
 from sdpjordan.model.cones import (
     MATRIX_CONES,
     PSD,
@@ -51,9 +51,10 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
     cones: tuple[Cone, ...] = (cone,) if cone.size else ()
     for move in _best_route(cone, accepted, smallest) if cones else []:
         # Each move has orthogonal columns, though a product of moves need not.
-        step = sp.kron(_identity(len(cones)), move.matrix(), format="csr")
+        step = move.matrix()
+        step = sp.kron(_identity(len(cones)), step, format="csr") if len(cones) > 1 else step
         matrix = step @ matrix
-        inverse = scale_columns(step, 1 / step.power(2).sum(axis=0)) @ inverse
+        inverse = scale_columns(step, 1 / column_squares(step)) @ inverse
         cones = (move.target,) * (len(cones) * move.copies)
     return Embedding(cones, matrix, inverse)
 
