@@ -16,6 +16,7 @@ from sdpjordan.checking.judge import Verdict
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.patterns import directions_of, on_pattern, scaled_factor, with_factor
 from sdpjordan.chordal.patterns import ShortVector
+from sdpjordan.model import tolerances
 from sdpjordan.model.arrays import Floats, Ints
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
@@ -93,8 +94,8 @@ class SplitOriginal(Original):
             solution=_Lifted(*parts, iterations=found.iterations, judged=judged)
         )
 
-    def rests_on_noise(self, ray: Solution) -> bool:
-        return self._short.rests_on_noise(self._on_pattern(ray))
+    def rests_on_noise(self, ray: Solution, margin: float = tolerances.ORDINARY) -> bool:
+        return self._short.rests_on_noise(self._on_pattern(ray), margin)
 
     def notes(self, solution: Solution, columns: Ints | None = None) -> list[str]:
         return self._short.notes(self._on_pattern(solution), self.step.pattern.coordinates)
