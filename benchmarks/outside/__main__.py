@@ -24,7 +24,8 @@ def run_tests(python: Path, folder: Path, name: str, record: Path, *options: str
     command = [str(python), "-P", "-m", "pytest", "-q", "--tb=no", "-c", os.devnull]
     command += ["-p", "benchmarks.outside.plugin", "-p", "no:cacheprovider", "-W", "ignore"]
     command += ["--continue-on-collection-errors", f"--rootdir={where}", f"--record={record}"]
-    command += ["--timeout-method=thread", *options]
+    # Without MOSEK, PEPit's tests of it only repeat the others.
+    command += ["--timeout-method=thread", "-k", "not TestExamplesMosek", *options]
     command += [str(where / tests) for tests in SUITES[name].tests]
     paths = os.pathsep.join(map(str, [where] * SUITES[name].in_archive + [CHECKOUT]))
     environment = os.environ | {"PYTHONPATH": paths, "MPLBACKEND": "agg"}
@@ -40,7 +41,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("packages", nargs="*", help=f"among {', '.join(SUITES)}")
-    parser.add_argument("--seconds", type=float, default=20, help="for a test; we get five times")
+    parser.add_argument("--seconds", type=float, default=10, help="for a test; we get five times")
     arguments = parser.parse_args()
     if unknown := set(arguments.packages) - SUITES.keys():
         parser.error(f"unknown package {unknown.pop()}")

@@ -8,6 +8,7 @@ import pytest
 import sdpjordan as sj
 from tests.cli.running import run, run_json
 from tests.formats import map_samples
+from tests.sparse_problems import band
 
 SMALL = "-o", "small.cbf", "--map", "map"
 
@@ -89,3 +90,22 @@ def test_inspect_searches_a_large_problem_for_faces_only_on_request(flat, monkey
     monkeypatch.setattr("sdpjordan.cli.inspecting._MOST_FOR_FACES", 2)
     assert "Left out at this size: none + facial, opt + facial." in run("inspect", flat).stdout
     assert steps(flat, "--facial")["none", False, True] == 3
+
+
+def test_recentring_is_shown_and_undone(stretched):
+    options = "--no-rescale", "--no-facial", "--recentre"
+    (row,) = run_json("inspect", stretched, *options)["steps"]
+    assert [stage["step"] for stage in row["stages"]] == ["original", "recentre", "subspace opt"]
+    assert (row["recentre"], row["dimension"]) == (True, 3)
+    assert run_json("reduce", stretched, *SMALL, "--recentre")["recentre"]
+    run("solve", "small.cbf", "--solver", "clarabel", "-o", "small.json")
+    assert run_json("lift", "map", "small.json")["objective"] == pytest.approx(5**0.5)
+
+
+def test_cliques_are_shown_where_no_search_fits_in_memory(monkeypatch):
+    sj.write(band(3000, 1), "band.cbf")
+    monkeypatch.setattr("sdpjordan.model.memory.available", lambda: 3 * 10**7)
+    report = run("inspect", "band.cbf").stdout
+    assert re.search(r"^1\. cliques +2,?999 × PSD\(2\)$", report, re.M)
+    assert "Too large for the memory: data, " in report
+    assert re.search(r"^Steps +cliques: 4,501,500 → ", run("solve", "band.cbf").stdout, re.M)
