@@ -4,8 +4,6 @@ A random element stands for the whole subspace: its square and its projection on
 entries only where every element's do. The partition is refined until neither tells it anything.
 """
 
-from itertools import cycle
-
 import numpy as np
 
 from sdpjordan.model import memory, tolerances
@@ -50,7 +48,12 @@ def search(
 
     for anchor in geometry.anchors:
         refine(anchor, tolerances.EQUAL)
-    steps, settled = cycle((refine_by_square, refine_by_projection)), 0
-    while settled < 2 and partition.dimension < layout.dimension:
-        settled = 0 if next(steps)() else settled + 1
+    # A projection that splits nothing is not tried again until the squares have settled.
+    projection_splits = True
+    while partition.dimension < layout.dimension:
+        square_splits = refine_by_square()
+        if partition.dimension < layout.dimension and (projection_splits or not square_splits):
+            projection_splits = refine_by_projection()
+        if not (square_splits or projection_splits):
+            break
     return partition
