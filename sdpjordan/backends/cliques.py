@@ -8,10 +8,12 @@ from sdpjordan.backends.cost import BlockShape, Shape, estimate
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.model.arrays import Floats, Ints
 from sdpjordan.model.cones import MATRIX_CONES, Nonnegative
+from sdpjordan.model.errors import InputError
 
 # The back end is asked at these orders and counts of rows, and no more often than is needed.
 _ORDERS = np.unique(np.round(2 ** np.arange(0, 24, 0.5)))
 _ROWS = 2.0 ** np.arange(48)
+_NEVER = 1e30
 
 
 class CliqueCost:
@@ -24,7 +26,7 @@ class CliqueCost:
     @cached_property
     def start(self) -> float:
         """The seconds that any solve takes."""
-        return self._seconds(1, 1, 1.0, 1)
+        return self._seconds(3, 1, 1.0, 1)
 
     def __call__(self, orders: Ints, degrees: Ints, rows: Floats) -> Floats:
         (i, u), (j, v) = _bracket(_ORDERS, orders), _bracket(_ROWS, rows)
@@ -49,7 +51,10 @@ class CliqueCost:
             blocks = BlockShape(Nonnegative(copies), 1, rows, copies * rows)
         factor = copies * rows**3 * 7 / 24, copies * rows**2 * 3 / 8
         shape = Shape((blocks,), int(copies * rows + 1) // 2, *factor)
-        return estimate(self._backend, shape).seconds
+        try:
+            return estimate(self._backend, shape).seconds
+        except InputError:  # The back end has no matrix cones.
+            return _NEVER * copies
 
 
 def _bracket(grid: Floats, values: Floats) -> tuple[Ints, Floats]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from sdpjordan.chordal.cliques import CliqueTree, clique_tree
 from sdpjordan.chordal.merging import BlockCost, merge, total_cost
@@ -10,7 +11,7 @@ from sdpjordan.chordal.patterns import Vertices
 from sdpjordan.model.arrays import Ints
 from sdpjordan.model.budget import SWEEP, Budget
 from sdpjordan.model.cones import PSD, HermitianPSD
-from sdpjordan.model.problem import Problem, cost_of, layout_of
+from sdpjordan.model.problem import Problem, layout_of, stored_cost
 from sdpjordan.model.vectorization import position
 
 
@@ -53,8 +54,10 @@ def extension_of(problem: Problem, budget: Budget, density: float) -> Extension 
     if not kinds:
         return None
     budget.charge(2 * problem.A.nnz * SWEEP)
-    blocks, touched = np.sort(np.concatenate(kinds)), _touched(problem)
+    blocks = np.sort(np.concatenate(kinds))
     starts, dimensions = layout.starts[blocks], layout.dimensions[blocks]
+    if (touched := _touched(problem, layout.dimension - (1 - density) * dimensions.min())) is None:
+        return None
     counts = np.searchsorted(touched, starts + dimensions) - np.searchsorted(touched, starts)
     if not len(blocks := blocks[counts < density * dimensions]):
         return None
@@ -67,11 +70,11 @@ def may_split(cone: object) -> bool:
     return isinstance(cone, PSD | HermitianPSD) and cone.size > 1
 
 
-def _touched(problem: Problem) -> Ints:
-    """The coordinates with any data, in order. A mask is faster where it is no longer than A."""
-    A, cost = problem.A, cost_of(problem).indices
-    if A.shape[1] > 8 * (A.nnz + len(cost)):
-        return np.unique(np.concatenate([A.indices, cost])).astype(int)
-    is_touched = np.zeros(A.shape[1], dtype=bool)
-    is_touched[A.indices] = is_touched[cost] = True
-    return np.flatnonzero(is_touched)
+def _touched(problem: Problem, most: float) -> Ints | None:
+    """The coordinates with any data, in order, or None if there are plainly `most` or more."""
+    A, c = problem.A, stored_cost(problem)
+    if sp.issparse(c):
+        return np.unique(np.concatenate([A.indices, c.indices])).astype(int)
+    is_touched = c != 0
+    is_touched[A.indices] = True
+    return np.flatnonzero(is_touched) if np.count_nonzero(is_touched) < most else None

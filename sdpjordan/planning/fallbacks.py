@@ -50,6 +50,7 @@ class Remedy(Enum):
     FACES = "searched harder for a face that holds every feasible point"
     VERIFY = "verified the value on a face, since it might rest on rounding errors"
     ACCURACY = "asked for more accuracy"
+    WHOLE = "left the sparse blocks whole"
     UNITS = "changed the units"
     BASIS = "changed the basis so that a central point is the identity"
     UNREDUCED = "left the problem unreduced"
@@ -58,17 +59,17 @@ class Remedy(Enum):
     RESUME = "gave the first solver all the time that it needs"
 
 
-_FAR = Remedy.FACES, Remedy.SOLVER, Remedy.UNITS, Remedy.BASIS, Remedy.UNREDUCED, Remedy.FORM
+_FAR = Remedy.WHOLE, Remedy.FACES, Remedy.SOLVER, Remedy.UNITS, Remedy.BASIS, Remedy.UNREDUCED, Remedy.FORM
 
 #: What each kind of failure moves to the front of the queue.
 REMEDIES = {
     Failure.STOPPED: (Remedy.SOLVER, Remedy.RESUME),
     Failure.OUTLIER: (Remedy.PUT_BACK, Remedy.RAY),
     Failure.LIFT: (Remedy.UNREDUCED, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
-    Failure.NEAR_MISS: (Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.SOLVER, *_FAR),
+    Failure.NEAR_MISS: (Remedy.WHOLE, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.SOLVER, *_FAR),
     # Among enough answers to an ill-posed problem, some wrong one would look certain. One that
     # can be recentred has interior points on both sides.
-    Failure.UNCERTAIN: (Remedy.FACES, Remedy.ACCURACY, Remedy.BASIS),
+    Failure.UNCERTAIN: (Remedy.WHOLE, Remedy.FACES, Remedy.ACCURACY, Remedy.BASIS),
     Failure.RAY: (Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
     Failure.OTHER: (Remedy.SET_ASIDE, *_FAR),
     Failure.SUSPECT: (Remedy.VERIFY,),
@@ -172,6 +173,10 @@ class Fallbacks:
                 yield from self._verifying(failed, presolve)
             case Remedy.ACCURACY if failed.solver:
                 yield replace(plan, tolerance=policy.ACCURACY, start=None, normalized=True)
+            case Remedy.WHOLE if plan.chain.adds_degeneracy:
+                yield from [other for other in presolve.plans if not other.chain.adds_degeneracy][
+                    :1
+                ]
             case Remedy.UNITS if failed.solver:
                 chain = balance(plan.chain, failed.reduced) if failed.reduced else plan.chain
                 chain = equilibrate(chain, joint_units(chain.problem))

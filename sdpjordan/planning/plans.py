@@ -55,6 +55,7 @@ class Plan:
         return not self.fits, not hasattr(self.backend, "estimate"), self.weighed(self.cost.seconds)
 
     def weighed(self, seconds: float) -> float:
+        seconds *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
         return seconds * (policy.AS_WRITTEN if self.chain.is_as_written else 1.0)
 
 

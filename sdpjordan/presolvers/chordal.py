@@ -9,12 +9,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
 from sdpjordan.backends import discovery
 from sdpjordan.backends.cliques import CliqueCost
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.chordal.extension import Extension, extension_of, may_split
 from sdpjordan.model.budget import CALL, AbandonedError, Budget
-from sdpjordan.model.errors import InputError, TooLargeError
+from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolvers.presolver import BLIND_SHARE, Context, Presolver
 from sdpjordan.presolvers.settings import Settings
@@ -62,7 +64,7 @@ class Chordal(Presolver):
 
 
 def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
-    """Where most entries have an equation, the pattern may be that of x and not of the data.
+    """Where equations fix most entries, the pattern may be that of x and not of the data.
 
     The equations of a real form touch all of its entries, so that is undone first.
     """
@@ -72,9 +74,13 @@ def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
         start = start if hermitian is given else hermitian
     sides = [side for side in context.sides(start) if not is_decided(side)]
     yield from sides
-    if len(sides) == 1 and len(sides[0].problem.b) > _SPARSE * sides[0].problem.A.shape[1]:
+    if len(sides) == 1 and _fixes_most_entries(sides[0].problem):
         other = eliminate(dualize(sides[0]), context.rng, budget, may_fill=False)
         yield from [] if is_decided(other) else [other]
+
+
+def _fixes_most_entries(problem: Problem) -> bool:
+    return bool(np.count_nonzero(np.diff(problem.A.indptr) == 1) > _SPARSE * problem.A.shape[1])
 
 
 def cheapest_split(
@@ -100,9 +106,11 @@ def cheapest_split(
 
 def _costs(maximal: Extension, backends: Sequence[Backend]) -> list[CliqueCost]:
     """The most promising first. A problem that is only reduced has its cliques fit Clarabel."""
-    backends, found = backends or discovery.resolve("clarabel"), []
+    backends, costs = backends or discovery.resolve("clarabel"), []
     for backend in [backend for backend in backends if hasattr(backend, "estimate")] or backends:
-        with suppress(InputError):
-            cost = CliqueCost(backend, maximal.rows)
-            found.append((cost.start + maximal.cost(cost), cost))
-    return [cost for _, cost in sorted(found, key=lambda pair: pair[0])]
+        costs.append(CliqueCost(backend, maximal.rows))
+    unmerged: dict[CliqueCost, float] = {}
+    for cost in sorted(costs, key=lambda cost: cost.start):
+        if cost.start < min(unmerged.values(), default=math.inf):
+            unmerged[cost] = cost.start + maximal.cost(cost)
+    return sorted(unmerged, key=unmerged.__getitem__)

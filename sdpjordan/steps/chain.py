@@ -49,6 +49,10 @@ class Step:
         """The ray of the earlier problem, if any, that justifies the step."""
         return None
 
+    def adds_degeneracy(self) -> bool:
+        """Whether solvers are likely to reach less accuracy after it."""
+        return False
+
     def title(self) -> str:
         """Its name on the way from the original blocks to the final ones, if it is shown there."""
         return ""
@@ -84,6 +88,10 @@ class Chain:
     @property
     def is_centred(self) -> bool:
         return any(step.centred for step in self.steps)
+
+    @property
+    def adds_degeneracy(self) -> bool:
+        return any(step.adds_degeneracy() for step in self.steps)
 
     @property
     def has_full_rank(self) -> bool:

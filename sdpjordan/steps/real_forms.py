@@ -8,11 +8,12 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import embed_cone
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.model.arrays import Floats, Ints, largest
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.budget import CALL, SWEEP, Budget
 from sdpjordan.model.cones import PSD, HermitianPSD
 from sdpjordan.model.problem import derive, layout_of, row_norms_of
+from sdpjordan.model.vectorization import position
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import ConeChange, block_diagonal
 
@@ -22,14 +23,14 @@ def as_hermitian(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chai
     problem, layout = chain.problem, layout_of(chain.problem)
     # The real form of a Hermitian block of order 1 is a scalar, and not a block of order 2.
     real = [b for b in layout.matrices if type(b.cone) is PSD and b.cone.size > 2]
-    even = [b for b in real if b.cone.size % 2 == 0]
+    even = [b for b in real if b.cone.size % 2 == 0 and _may_be_real_forms(b, problem.c)]
     if not even:
         return chain
     budget.charge(problem.A.nnz * SWEEP + CALL)
     sample = rng.standard_normal(len(problem.b)) / row_norms_of(problem) @ problem.A
     sample += problem.c / (largest(problem.c) or 1.0)
     forms = {}
-    for blocks in (blocks for blocks in even if _has_equal_halves(blocks, sample)):
+    for blocks in (blocks for blocks in even if _may_be_real_forms(blocks, sample)):
         budget.charge(10 * len(blocks) * blocks.cone.dimension * SWEEP + 10 * CALL)
         cone, rows = HermitianPSD(blocks.cone.size // 2), blocks.gather(sample)
         embedding = embed_cone(cone, {PSD})
@@ -45,9 +46,18 @@ def as_hermitian(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chai
     return chain.then(smaller, ConeChange(E, inverse, layout.conic, layout_of(smaller).conic))
 
 
-def _has_equal_halves(blocks: MatrixBlocks, sample: Floats) -> bool:
-    first, second = np.hsplit(sample[blocks.diagonal], 2)
-    return _is_rounding(first - second, first)
+def _may_be_real_forms(blocks: MatrixBlocks, x: Floats) -> bool:
+    """A test of a few entries: the diagonal of Q, and the diagonal and last column of each P."""
+    index = np.arange(half := blocks.cone.size // 2)
+
+    def entries(rows: Ints, columns: Ints | int) -> Floats:
+        return x[blocks.starts[:, None] + position(rows, columns)]
+
+    first, second = (
+        np.hstack([entries(index + k, index + k), entries(index + k, half - 1 + k)])
+        for k in (0, half)
+    )
+    return _is_rounding(np.hstack([first - second, entries(index, index + half)]), first)
 
 
 def _is_rounding(errors: Floats, values: Floats) -> bool:

@@ -83,6 +83,10 @@ class Splitting(Step):
             return None
         return self, self._moved(data._replace(c=c))
 
+    def adds_degeneracy(self) -> bool:
+        """Where x has a lower rank than a separator, the ties have many multipliers."""
+        return bool(self.tree.separators.max() > 1)
+
     def title(self) -> str:
         return "cliques"
 

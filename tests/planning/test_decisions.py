@@ -19,6 +19,7 @@ from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.equilibration import is_badly_scaled
 from sdpjordan.subspaces.screen import distinct_share
 from tests.problems import hamming_edges, random_problem, theta_problem
+from tests.sparse_problems import band
 
 PLAIN = random_problem([sj.PSD(12)], 9, np.random.default_rng(0))
 SYMMETRIC = theta_problem(32, hamming_edges(5, [2]))
@@ -188,3 +189,8 @@ def test_only_major_entries_call_for_other_units():
     assert not is_badly_scaled(minor, units_of(minor))
     major = sj.Problem(np.ones(9), A * 10.0 ** np.arange(9), np.ones(9), [sj.Nonnegative(9)])
     assert is_badly_scaled(major, units_of(major))
+
+
+def test_a_split_that_fails_gives_way_to_the_whole_block(plans):
+    found = plans(band(40, 2), [Quote("only", 1e-2)], missed(Flaw.PRIMAL, 2))
+    assert [plan.chain.adds_degeneracy for plan in found[:2]] == [True, False]
