@@ -1,4 +1,4 @@
-"""What one more block costs a back end, in a problem of many blocks that are tied in a tree."""
+"""What each block costs a back end, in a problem of many blocks that are tied in a tree."""
 
 from functools import cached_property
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from sdpjordan.backends.cost import BlockShape, Shape, estimate
 from sdpjordan.backends.protocol import Backend
+from sdpjordan.chordal.extension import Extension
 from sdpjordan.model.arrays import Floats, Ints
 from sdpjordan.model.cones import MATRIX_CONES, Nonnegative
 from sdpjordan.model.errors import InputError
@@ -17,16 +18,20 @@ _NEVER = 1e30
 
 
 class CliqueCost:
-    """The back end's own estimates for a split problem of about `rows` rows, interpolated."""
+    """A block's share of the back end's estimate, if the whole problem were split into its like.
 
-    def __init__(self, backend: Backend, rows: int) -> None:
-        self._backend, self._rows = backend, rows
+    Where the cost grows faster than the rows, that also tells what it saves to have fewer ties.
+    """
+
+    def __init__(self, backend: Backend, maximal: Extension) -> None:
+        self._backend, self._rows, self._vertices = backend, maximal.rows, len(maximal.vertices)
+        self._separator = float(maximal.tree.separators.mean())
         self._logs = np.full((2, len(_ORDERS), len(_ROWS)), np.nan)
 
     @cached_property
     def start(self) -> float:
         """The seconds that any solve takes."""
-        return self._seconds(3, 1, 1.0, 1)
+        return self._seconds(1, 1, 1.0, 1)
 
     def __call__(self, orders: Ints, degrees: Ints, rows: Floats) -> Floats:
         (i, u), (j, v) = _bracket(_ORDERS, orders), _bracket(_ROWS, rows)
@@ -35,14 +40,15 @@ class CliqueCost:
         logs = self._logs.reshape(-1)
         for corner in np.unique(corners[np.isnan(logs[corners])]):
             field, order, count = np.unravel_index(corner, self._logs.shape)
-            logs[corner] = np.log(self._marginal(int(_ORDERS[order]), int(field) + 1, _ROWS[count]))
+            logs[corner] = np.log(self._share(int(_ORDERS[order]), int(field) + 1, _ROWS[count]))
         weights = np.array([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])
         return np.exp((weights * logs[corners]).sum(axis=0))
 
-    def _marginal(self, order: int, degree: int, rows: float) -> float:
-        copies = max(int(self._rows / rows), 1)
-        half, whole = (self._seconds(order, degree, rows, count) for count in (copies, 2 * copies))
-        return max((whole - half) / copies, np.finfo(float).tiny)
+    def _share(self, order: int, degree: int, rows: float) -> float:
+        most = min(2 * self._rows / rows, self._vertices / max(order - self._separator, 1.0))
+        copies = max(round(most), 1)
+        seconds = self._seconds(order, degree, rows, copies) - self.start
+        return max(seconds / copies, np.finfo(float).tiny)
 
     def _seconds(self, order: int, degree: int, rows: float, copies: int) -> float:
         """For a path of equal blocks, each of which passes half of its rows on to the next."""
@@ -54,7 +60,7 @@ class CliqueCost:
         try:
             return estimate(self._backend, shape).seconds
         except InputError:  # The back end has no matrix cones.
-            return _NEVER * copies
+            return _NEVER
 
 
 def _bracket(grid: Floats, values: Floats) -> tuple[Ints, Floats]:

@@ -11,9 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.chordal import forests
-from sdpjordan.model.arrays import Ints, Mask, Sparse, assemble, row_indices
+from sdpjordan.model.arrays import Ints, Mask, Sparse, assemble, keep_entries, row_indices
 from sdpjordan.model.budget import Budget
-from sdpjordan.model.elimination import symbolic_factor
+from sdpjordan.model.elimination import row_kinds, symbolic_factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,19 @@ class CliqueTree:
         members = assemble([(cliques, vertices, 1.0)], (int(stays.sum()), len(self.homes)))
         return type(self)(members.astype(bool), number[self.parents[stays]], number[self.homes])
 
+    def spread(self) -> Self:
+        """The same cliques, with siblings that have the same separator in a binary tree.
+
+        Left around one parent, as in a star, their ties would all meet in one dense matrix.
+        """
+        children = np.flatnonzero(self.separators)
+        kinds = row_kinds(keep_entries(self.members, self.is_shared))[children]
+        order = np.argsort(kinds, kind="stable")
+        children, eldest = children[order], np.searchsorted(kinds[order], kinds[order])
+        ranks, parents = np.arange(len(children)) - eldest, self.parents.copy()
+        parents[children[ranks > 0]] = children[eldest + (ranks - 1) // 2][ranks > 0]
+        return type(self)(self.members, parents, self.homes)
+
     def among(self, vertices: Mask) -> Self:
         """The tree of some of the graph's connected components."""
         stays = np.bincount(self.homes, vertices, len(self.parents)) > 0
@@ -92,4 +105,4 @@ def clique_tree(graph: Sparse, budget: Budget) -> CliqueTree:
         (homes[maximal], order[maximal], 1),
     ]
     members = assemble(triplets, (len(maximal), len(order))).astype(bool)
-    return CliqueTree(members, homes[above[last]], homes[np.argsort(order)])
+    return CliqueTree(members, homes[above[last]], homes[np.argsort(order)]).spread()

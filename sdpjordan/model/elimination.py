@@ -15,6 +15,17 @@ _HARMLESS_ORDER = 300
 _DOUBLING = 8
 
 
+def row_kinds(pattern: Sparse) -> Ints:
+    """A number for each row, counted from 0, that is the same for rows with the same columns.
+
+    It comes from a hash of 64 bits, by a generator that is fixed since nothing else depends on it.
+    """
+    marks = np.random.default_rng(0).integers(2**64, size=pattern.shape[1], dtype=np.uint64)
+    sums = np.zeros(pattern.nnz + 1, dtype=np.uint64)
+    np.cumsum(marks[pattern.indices], out=sums[1:])
+    return np.unique(np.diff(sums[pattern.indptr]), return_inverse=True)[1]
+
+
 def symbolic_factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints]:
     """The strict lower factor of a symmetric graph, and the vertex of each of its columns.
 

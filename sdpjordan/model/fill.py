@@ -1,17 +1,26 @@
 """The cost of a sparse Cholesky factorisation, estimated from a pattern alone."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+from sdpjordan.model import memory
 from sdpjordan.model.arrays import Sparse, keep_entries, reduce_rows
+from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget
+from sdpjordan.model.elimination import row_kinds, symbolic_factor
+from sdpjordan.model.errors import TooLargeError
 
 # A factorisation with this many flops takes less time than a closer estimate of it.
 _SLIGHT = 2e7
 # A column with this many entries, times the root of the order, is better left until last.
 _LONG = 2.0
+# Minimum degree gets these seconds for each flop of the envelope: a fiftieth of the solve.
+_ORDERING = 4e-12
+# The back ends' estimates are fitted to envelopes, which take about this many times its flops.
+_MESH = 4.0
 
 
 class Fill(NamedTuple):
@@ -23,6 +32,7 @@ def gram_fill(pattern: Sparse) -> Fill:
     """The work and size of the factor of P Pᵀ, from its envelope in reverse Cuthill–McKee order.
 
     Good orderings do better, by a small factor on meshes and not at all on dense or random data.
+    On trees they do better by any factor, so a large envelope is held against minimum degree.
     """
     rows, columns = pattern.shape
     if pattern.nnz == 0:
@@ -47,7 +57,25 @@ def gram_fill(pattern: Sparse) -> Fill:
     reach = reduce_rows(np.minimum, short, first_row[short.indices])
     widths = np.where(lengths[is_short] > 0, places - reach, 0) + 1 + rows - count
     flops = float(widths @ widths) + (rows - count) ** 3 / 3
-    return Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
+    envelope = Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
+    with suppress(AbandonedError, TooLargeError):
+        flops, entries = _minimum_degree(short, rows - count, Budget(_ORDERING * envelope.flops))
+        return min(envelope, Fill(_MESH * flops, _MESH**0.5 * entries))
+    return envelope
+
+
+def _minimum_degree(pattern: Sparse, border: int, budget: Budget) -> Fill:
+    """Equal rows are eliminated as one, and `border` dense rows come last."""
+    budget.charge(10 * pattern.nnz * SWEEP + 30 * CALL)
+    _, firsts, weights = np.unique(row_kinds(pattern), return_index=True, return_counts=True)
+    distinct = pattern[firsts].astype(bool)
+    pairs = float(np.sum(np.bincount(distinct.indices) ** 2.0))
+    budget.foresee(30 * pairs * SWEEP)
+    memory.require(60 * pairs, "Ordering a sparse matrix")
+    lower, order = symbolic_factor(distinct @ distinct.T, budget)
+    weights, lower.data[:] = weights[order].astype(float), 1.0
+    widths = weights @ lower + (weights + 1) / 2 + border
+    return Fill(float(weights @ widths**2) + border**3 / 3, float(weights @ widths) + border**2 / 2)
 
 
 def saddle_fill(A: Sparse) -> Fill:

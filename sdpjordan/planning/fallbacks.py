@@ -59,7 +59,15 @@ class Remedy(Enum):
     RESUME = "gave the first solver all the time that it needs"
 
 
-_FAR = Remedy.WHOLE, Remedy.FACES, Remedy.SOLVER, Remedy.UNITS, Remedy.BASIS, Remedy.UNREDUCED, Remedy.FORM
+_FAR = (
+    Remedy.WHOLE,
+    Remedy.FACES,
+    Remedy.SOLVER,
+    Remedy.UNITS,
+    Remedy.BASIS,
+    Remedy.UNREDUCED,
+    Remedy.FORM,
+)
 
 #: What each kind of failure moves to the front of the queue.
 REMEDIES = {

@@ -108,7 +108,7 @@ def _costs(maximal: Extension, backends: Sequence[Backend]) -> list[CliqueCost]:
     """The most promising first. A problem that is only reduced has its cliques fit Clarabel."""
     backends, costs = backends or discovery.resolve("clarabel"), []
     for backend in [backend for backend in backends if hasattr(backend, "estimate")] or backends:
-        costs.append(CliqueCost(backend, maximal.rows))
+        costs.append(CliqueCost(backend, maximal))
     unmerged: dict[CliqueCost, float] = {}
     for cost in sorted(costs, key=lambda cost: cost.start):
         if cost.start < min(unmerged.values(), default=math.inf):

@@ -63,3 +63,10 @@ def test_a_graph_that_fills_in_is_given_up_before_it_is_factored():
     edges = sp.random_array((30_000, 30_000), density=3e-4, rng=0)
     with pytest.raises(OutOfBudgetError):
         tree_of(edges, allowed=0.2)
+
+
+def test_no_clique_of_a_star_has_many_children():
+    star = np.eye(200, dtype=bool)
+    star[0] = star[:, 0] = True
+    assert_is_clique_tree(tree := tree_of(star), star)
+    assert np.bincount(tree.parents).max() <= 3

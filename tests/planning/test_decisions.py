@@ -192,5 +192,5 @@ def test_only_major_entries_call_for_other_units():
 
 
 def test_a_split_that_fails_gives_way_to_the_whole_block(plans):
-    found = plans(band(40, 2), [Quote("only", 1e-2)], missed(Flaw.PRIMAL, 2))
+    found = plans(band(24, 2), [Quote("only", 1)], missed(Flaw.PRIMAL, 2))
     assert [plan.chain.adds_degeneracy for plan in found[:2]] == [True, False]
