@@ -250,3 +250,13 @@ def test_a_real_form_is_split_as_the_hermitian_block_that_it_stands_for(outcome)
         assert sj.HermitianPSD in map(type, split.reduction.problem.cones)
         assert is_split(split.reduction) and split.status == whole.status != "inaccurate"
         assert split.objective == (whole.objective and pytest.approx(whole.objective, rel=1e-6))
+
+
+def test_noise_in_a_large_block_is_dropped_and_named():
+    path = band(3000, 1)
+    row = sp.csr_array(([np.cos(np.pi / 2)], ([0], [position(7, 7)])), shape=(1, path.A.shape[1]))
+    problem = sj.Problem(cost_of(path), sp.vstack([path.A, row]), [*path.b, 0], path.cones)
+    result = sj.solve(problem, "clarabel")
+    assert result.objective == pytest.approx(-np.sqrt(2) * np.abs(cost_of(path).data).sum())
+    assert any("row 3000" in note for note in result.notes)
+    assert sj.solve(problem, "clarabel", noise=0).status == "primal_infeasible"

@@ -192,5 +192,11 @@ def test_only_major_entries_call_for_other_units():
 
 
 def test_a_split_that_fails_gives_way_to_the_whole_block(plans):
-    found = plans(band(24, 2), [Quote("only", 1)], missed(Flaw.PRIMAL, 2))
-    assert [plan.chain.adds_degeneracy for plan in found[:2]] == [True, False]
+    def outcome(plan):
+        if plan.chain.adds_degeneracy:
+            return missed(Flaw.PRIMAL, 2)(plan)
+        verdict = Verdict(sj.Solution("optimal"), flaw=Flaw.NONE)
+        return Attempt(plan, verdict, plan.backend.name, verdict.solution)
+
+    found = plans(band(50, 2), [Quote("only", 2e-2)], outcome)
+    assert [plan.chain.adds_degeneracy for plan in found] == [True, False]
