@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.pullback import pull_back
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.model.arrays import Floats, Sparse, assemble, ranges
+from sdpjordan.model.arrays import Floats, Sparse, assemble, column_squares, ranges
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.cones import Cone, MatrixCone, Nonnegative
 from sdpjordan.model.layout import Layout
@@ -64,7 +64,12 @@ class Isomorphism:
         opens_ideal = np.zeros(self.dimension, dtype=bool)
         opens_ideal[layout.starts] = opens_ideal[layout.scalars] = True
         ideal = np.cumsum(opens_ideal) - 1
-        gram = self.adjoint(metric * self.embed(np.ones(self.dimension)))
+        if self.spread is None and not np.ndim(metric):
+            # An orthogonal change of basis keeps lengths, so none need be made.
+            turned = (column_squares(part.core) / part.cone.degree for part in self.rotations)
+            gram = metric * sum(turned, column_squares(self.direct))
+        else:
+            gram = self.adjoint(metric * self.embed(np.ones(self.dimension)))
         return (np.bincount(ideal, gram) / np.bincount(ideal))[ideal]
 
     def in_coordinates(self, cones: Sequence[Cone], change: Sparse) -> Self:
