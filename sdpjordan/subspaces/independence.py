@@ -21,6 +21,9 @@ from sdpjordan.subspaces.partition import Partition
 
 _MOST_PEELS = 20
 _MOST_DENSE_ROWS = 3000
+# More rows than that, with this share of nonzeros, are sketched. The width doubles from the first
+# figure until it passes the rank by the second.
+_DENSE, _FIRST_WIDTH, _SPARE = 0.1, 128, 16
 # An entry this large, in a column that no other row uses, proves its unit row independent.
 _PRIVATE_ENTRY = 1e-4
 
@@ -72,6 +75,8 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
         if rows <= columns and _is_clearly_definite((A @ A.T).toarray()):
             return np.arange(rows)
         return _by_qr(A.toarray())
+    if rows > max(columns, _MOST_DENSE_ROWS) and A.nnz > _DENSE * rows * columns:
+        return _by_sketches(A, rng, budget)
     fill = gram_fill(A)
     if rows <= _MOST_DENSE_ROWS or fill.flops > rows**3 / 50:
         return (
@@ -83,6 +88,17 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
         return np.arange(rows)
     budget.charge(fill.flops * SPARSE_FLOP / 4)
     return _by_sparse_pivots(A, fill)
+
+
+def _by_sketches(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
+    """Rows depend on each other as their random projections do, if those have room to spare."""
+    (rows, columns), width = A.shape, _FIRST_WIDTH
+    while memory.fits(24 * rows * (width := min(2 * width, columns + 2 * _SPARE))):
+        budget.charge(width * (A.nnz * SPARSE_FLOP / 4 + 16 * rows * width * DENSE_FLOP))
+        kept = _by_qr(A @ rng.standard_normal((columns, width)) / np.sqrt(width))
+        if len(kept) < width - _SPARE:
+            return kept
+    return np.arange(rows)
 
 
 def _by_sparse_pivots(A: Sparse, fill: Fill) -> Ints:

@@ -66,3 +66,11 @@ def test_dependent_rows_of_a_large_sparse_matrix():
         sp.eye_array(nodes) - sp.eye_array(nodes, k=1) - sp.eye_array(nodes, k=1 - nodes)
     )
     assert len(independent_rows(A, np.random.default_rng(0), Budget())) == nodes - 1
+
+
+def test_thousands_of_dense_rows_of_low_rank_are_thinned():
+    """A subspace without a sparse basis leaves such rows."""
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((3100, 260)) @ rng.standard_normal((260, 800))
+    kept = independent_rows(sp.csr_array(A), rng, Budget())
+    assert len(kept) == np.linalg.matrix_rank(A[kept]) == 260
