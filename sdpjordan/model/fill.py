@@ -17,8 +17,9 @@ from sdpjordan.model.errors import TooLargeError
 _SLIGHT = 2e7
 # A column with this many entries, times the root of the order, is better left until last.
 _LONG = 2.0
-# Minimum degree gets these seconds for each flop of the envelope: a fiftieth of the solve.
-_ORDERING = 4e-12
+# Minimum degree gets these seconds for each flop of the envelope: a fiftieth of the solve. That
+# solve may never be made, so it also gets no more passes over the pattern, and calls, than these.
+_ORDERING, _MOST_SWEEPS, _MOST_CALLS = 4e-12, 200, 500
 # The back ends' estimates are fitted to envelopes, which take about this many times its flops.
 _MESH = 4.0
 
@@ -58,8 +59,9 @@ def gram_fill(pattern: Sparse) -> Fill:
     widths = np.where(lengths[is_short] > 0, places - reach, 0) + 1 + rows - count
     flops = float(widths @ widths) + (rows - count) ** 3 / 3
     envelope = Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
+    seconds = min(_ORDERING * envelope.flops, _MOST_SWEEPS * short.nnz * SWEEP + _MOST_CALLS * CALL)
     with suppress(AbandonedError, TooLargeError):
-        flops, entries = _minimum_degree(short, rows - count, Budget(_ORDERING * envelope.flops))
+        flops, entries = _minimum_degree(short, rows - count, Budget(seconds))
         return min(envelope, Fill(_MESH * flops, _MESH**0.5 * entries))
     return envelope
 
