@@ -6,7 +6,9 @@ import sdpjordan as sj
 from benchmarks import families, models
 from benchmarks.regret import kinds
 from benchmarks.regret.entries import Entry, instance, model, own
+from benchmarks.sparse import power_flow
 from examples.covering_design import covering_problem
+from tests.sparse_problems import band
 
 TUNE = (
     # Linear and quadratic programs
@@ -32,6 +34,8 @@ TUNE = (
     # Sparse data
     model("sparse", "radial_network", 40),
     model("sparse", "radial_network", 60),
+    own(band, 1500),
+    own(power_flow, 400),
     model("sparse", "stiffest_network", 150),
     model("everyday", "spin_glass_on_a_grid", 14),
     own(kinds.variance_unfolding, 80, seconds=1),
@@ -93,6 +97,9 @@ REPORT = (
     own(kinds.sensor_localization, 160, seconds=2),
     model("sparse", "phases_on_a_mesh", 80),
     model("sparse", "tracking_with_outliers", 120),
+    model("sparse", "cut_of_a_mesh", 400),
+    instance("sdplib/maxG11.dat-s", seconds=1),
+    instance("structural/buck2.dat-s.gz", hard=True),
     # Many equations or inequalities
     own(models.sparse_component, 40),
     own(models.graph_partition, 14, hard=True),

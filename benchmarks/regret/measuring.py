@@ -12,10 +12,11 @@ import psutil
 import sdpjordan as sj
 from benchmarks.regret.children import CrashError, call
 from benchmarks.regret.records import ALL_EXTRAS, DEFAULT_INSTALL, STOPPED, Run, fastest
-from benchmarks.regret.timing import timed
+from benchmarks.regret.timing import keywords_of, timed
 from sdpjordan.backends import cost, discovery
+from sdpjordan.comparison.remainder import remaining_dimension
 
-SUBSPACES = ("none", "signed", "opt")
+SUBSPACES = ("none", "signed", "opt", "cliques")
 
 # Until an install has an answer, the cap is this many times the entry's rough time. If all its
 # choices are stopped there, they run again under the next.
@@ -86,7 +87,10 @@ def _ranked(outlines: dict[str, Outline]) -> list[tuple[float, str, str]]:
 
 
 def _outlines(file: Path, cap: float) -> dict[str, Outline]:
-    """The subspaces that are found within the cap, and are smaller than the one before."""
+    """The subspaces that are found within the cap, and are smaller than the one before.
+
+    The cliques are held against the whole problem.
+    """
     outlines: dict[str, Outline] = {}
     previous = None
     for subspace in SUBSPACES:
@@ -95,6 +99,7 @@ def _outlines(file: Path, cap: float) -> dict[str, Outline]:
         except CrashError as error:
             print(f"{file.stem}, reducing to {subspace}: {error}", file=sys.stderr)
             continue
+        previous = outlines.get("none") if subspace == "cliques" else previous
         if found and (not previous or found[0].is_smaller_than(previous)):
             outlines[subspace] = previous = found[0]
     return outlines
@@ -102,11 +107,11 @@ def _outlines(file: Path, cap: float) -> dict[str, Outline]:
 
 def _outline(subspace: str, problem: sj.Problem) -> Outline:
     start = time.perf_counter()
-    reduction = sj.reduce(problem, subspace, form="auto", facial=None, rescale=None)
+    reduction = sj.reduce(problem, **keywords_of(subspace), form="auto", facial=None, rescale=None)
     seconds = time.perf_counter() - start
     shape, estimates = cost.shape_of(reduction.problem), {}
     for solver in ALL_EXTRAS:
         # A back end that lacks one of the cones has no estimate.
         with suppress(sj.InputError):
             estimates[solver] = cost.estimate(discovery.resolve(solver)[0], shape)
-    return Outline(reduction.dimension, len(reduction.problem.b), seconds, estimates)
+    return Outline(remaining_dimension(reduction), len(reduction.problem.b), seconds, estimates)

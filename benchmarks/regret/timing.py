@@ -4,6 +4,7 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import sdpjordan as sj
 from benchmarks.regret.children import CrashError, call
@@ -39,12 +40,18 @@ def timed(
     return min(runs, key=lambda run: run.seconds, default=Run(solver, subspace, STOPPED, cap))
 
 
+def keywords_of(subspace: str) -> dict[str, Any]:
+    """Among the fixed choices, "cliques" stands for no subspace and the chordal split."""
+    chordal = None if subspace == "auto" else subspace == "cliques"
+    return {"subspace": "none" if chordal else subspace, "chordal": chordal}
+
+
 def _solve(solver: str, subspace: str, only: tuple[str, ...] | None, problem: sj.Problem) -> Run:
     if only:
         discovery.names = lambda: sorted(only)
     solve = sj.solve  # The package imports it on first use.
     start = time.perf_counter()
-    result = solve(problem, solver=solver, subspace=subspace)
+    result = solve(problem, solver=solver, **keywords_of(subspace))
     seconds = time.perf_counter() - start
     if only and result.solver not in (None, *only):
         raise RuntimeError(f"{result.solver} ran, though it was hidden from discovery.")
