@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 _STANDARD_ERROR = 2
 # The place, the message, and a hint or a backtrace.
 _PANIC = re.compile(
-    rb"\n?thread '.*panicked at .*\n.*\n(?:(?:note: |stack backtrace:| {2,}\S).*\n)*"
+    rb"\n?thread '.*panicked at .*\n.*\n(?:(?:note: |stack backtrace:| *\d+: | +at | +\[\.\.\. ).*\n)*"
 )
 
 
