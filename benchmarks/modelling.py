@@ -42,7 +42,7 @@ def quantum(shown: bool, level: int = 3) -> cp.Problem:
     words: list[Word] = [((), ())]
     for _ in range(level):
         words = list(dict.fromkeys(_times(u, v, shown) for u, v in product(words, letters)))
-    numbers = defaultdict[Word, int](lambda: len(numbers))
+    numbers: dict[Word, int] = defaultdict(lambda: len(numbers))
     places = []
     for u, v in product(words, repeat=2):
         word = _times(tuple(part[::-1] for part in u), v, shown)
@@ -63,7 +63,7 @@ def polynomial(shown: bool, count: int = 15) -> cp.Problem:
     z, one = np.column_stack([np.eye(count), -centre]), np.eye(count + 1)[count]
     roots = [*(np.outer(row, row) - np.outer(one, one) for row in z), np.outer(z.sum(axis=0), one)]
     R = np.array([[root[i, j] + root[j, i] * (i != j) for i, j in words] for root in roots])
-    numbers = defaultdict[tuple[int, ...], int](lambda: len(numbers))
+    numbers: dict[tuple[int, ...], int] = defaultdict(lambda: len(numbers))
     rows = [numbers[tuple(sorted(u + v))] for u, v in product(words, repeat=2)]
     coefficients = sp.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
     Q, bound = cp.Variable((len(words),) * 2, PSD=True), cp.Variable()
@@ -93,7 +93,7 @@ def main() -> int:
         # Run as a program, this module has a name that the child cannot import.
         build: Callable[..., cp.Problem] = getattr(import_module("benchmarks.modelling"), name)
         runs = [run_apart(partial(build, shown), "sdpjordan", 3 * CUT_OFF) for shown in (0, 1)]
-        agreed &= agree(runs[0].value, runs[1].value, AGREEMENT)
+        agreed &= runs[1].value is not None and agree(runs[0].value, runs[1].value, AGREEMENT)
         rows.append([name, *(f"{run.seconds:.2f} s ({run.how})" for run in runs)])
     print(markdown(["Model", "Hidden", "Shown"], rows))
     return not agreed

@@ -24,7 +24,7 @@ STATUSES = {
 
 class PrimalClarabel:
     name = "primal-clarabel"
-    cones = frozenset({sj.Free, *CONES})
+    cones = frozenset[type[sj.Cone]]({sj.Free, *CONES})
     needs_full_rank = True
 
     def unavailable(self) -> str | None:
