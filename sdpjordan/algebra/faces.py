@@ -19,7 +19,11 @@ from sdpjordan.model.vectorization import SQRT2, position, triangle, units
 
 
 class Exposed(NamedTuple):
-    """The map onto a face, and how far the point that exposes it is outside the dual cone."""
+    """The map onto a face, and how far the point that exposes it is outside the dual cone.
+
+    The square of the face's tilt is that distance over the least eigenvalue that is cut. Where this
+    exceeds 1, as it does for a dense matrix with entries of 1, `error` is the quotient.
+    """
 
     psi: Isomorphism
     error: float
@@ -32,13 +36,13 @@ def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -
     """
     entries, kept = s / layout.weights, np.ones(layout.dimension, dtype=bool)
     uncut = [layout.free, *(batch.coordinates.ravel() for batch in layout.nonsymmetric)]
-    errors = [largest(s[np.concatenate(uncut)]), -s[layout.scalars].min(initial=0.0)]
+    errors, spectra = [largest(s[np.concatenate(uncut)])], [s[layout.scalars]]
     kept[layout.scalars] = s[layout.scalars] <= least
     # A block that changes its basis keeps as many of its first coordinates as it will have.
     plain, rays, turns = kept.copy(), [], []
     for spins in layout.spins:
         values, axes = jordan.spin_spectrum(spins.unpack(entries))
-        errors.append(-values.min())
+        spectra.append(values.ravel())
         cut, ray = values[:, 1] > least, (values[:, 1] > least) & (values[:, 0] <= least)
         kept[spins.coordinates[cut]] = plain[spins.coordinates[cut]] = False
         kept[spins.starts[ray]] = True
@@ -48,7 +52,8 @@ def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -
         rows, diagonal = blocks.gather(entries), entries[blocks.diagonal]
         beside = np.abs(rows[:, blocks.weights != 1]).max(axis=1)
         dense = beside > tolerances.ROUNDING * least / tolerances.SEEN_EXPOSED
-        errors += [-diagonal.min(), beside[~dense].max(initial=0.0)]
+        errors.append(beside[~dense].max(initial=0.0))
+        spectra.append(diagonal[~dense].ravel())
         if (diagonal > least).any():
             i, j, _ = triangle(blocks.cone.size, blocks.cone.degree)
             spared = (diagonal <= least)[:, i] & (diagonal <= least)[:, j] & ~dense[:, None]
@@ -57,8 +62,8 @@ def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -
         blocks.scatter(spared, kept)
         blocks.scatter(spared, plain)
         if dense.any():
-            error, found = _null_spaces(blocks, rows, np.flatnonzero(dense), least, orthonormal)
-            errors.append(error)
+            values, found = _null_spaces(blocks, rows, np.flatnonzero(dense), least, orthonormal)
+            spectra.append(values.ravel())
             for starts, basis in found:
                 order = basis.shape[2] // blocks.cone.degree
                 kept[starts[:, None] + np.arange(position(0, order, blocks.cone.degree))] = True
@@ -68,13 +73,16 @@ def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -
     direct = assemble(triplets, (layout.dimension, count))
     direct.eliminate_zeros()
     rotations = tuple(_rotation(*turn, new, count) for turn in turns)
-    return Exposed(Isomorphism(layout.without(~kept), direct, rotations), float(max(errors)))
+    spectrum = np.concatenate(spectra)
+    weakest = spectrum.min(where=spectrum > least, initial=spectrum.max(initial=0.0))
+    error = max(*errors, -spectrum.min(initial=0.0)) / max(weakest, 1.0)
+    return Exposed(Isomorphism(layout.without(~kept), direct, rotations), float(error))
 
 
 def _null_spaces(
     blocks: MatrixBlocks, rows: Floats, chosen: Ints, least: float, orthonormal: bool
-) -> tuple[float, list[tuple[Ints, Floats]]]:
-    """The most negative eigenvalue of the chosen blocks, and their null spaces by dimension."""
+) -> tuple[Floats, list[tuple[Ints, Floats]]]:
+    """The eigenvalues of the chosen blocks, and their null spaces by dimension."""
     memory.require(64 * len(chosen) * blocks.order**2, "Finding a face")
     values, vectors = np.linalg.eigh(blocks.matrices(rows[chosen]))
     degree = blocks.cone.degree
@@ -84,7 +92,7 @@ def _null_spaces(
         if orthonormal:
             basis = np.linalg.solve(np.linalg.cholesky(basis.mT @ basis), basis.mT).mT
         found.append((blocks.starts[chosen[members]], basis))
-    return float(-values.min()), found
+    return values, found
 
 
 def _echelon(span: Floats, degree: int) -> Floats:

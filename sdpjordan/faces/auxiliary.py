@@ -45,7 +45,7 @@ def exact_certificates(
     seen = sizes > tolerances.DEPENDENT
     rows, back = rows[seen], left[:, seen] / sizes[seen] / norms[:, None]
     rough = rows @ (y * norms @ data)
-    for rank, alone in product(range(_MOST_RANKS), (False, True)):
+    for rank, alone in product(range(_MOST_RANKS)[::-1], (False, True)):
         support = _spectral(layout, -(rough @ rows)[:-1], partial(_above_gap, which=rank))
         if (
             support.any()

@@ -134,7 +134,10 @@ class Fallbacks:
             remedies = sorted(REMEDIES[failure], key=used.__getitem__)
             queue.extendleft((remedy, last) for remedy in reversed(remedies))
             # A failure of our own making is made good however long that takes.
-            is_ours = failure in (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT, Failure.SUSPECT)
+            is_ours = failure in (Failure.STOPPED, Failure.OUTLIER, Failure.SUSPECT) or (
+                failure is Failure.LIFT
+                and last.verdict.miss <= min(a.verdict.miss for a in self._attempts[self._first :])
+            )
             plan = None
             while queue and not plan:
                 remedy, failed = queue.popleft()

@@ -125,7 +125,9 @@ class Runner:
             return failed
         with self.stage("check"):
             before = check(chain.problem, raw, options.tolerance, options.gap_tolerance)
-        return replace(failed, lost_in_lifting=not failed.solver or before.passed)
+        # The two problems measure errors differently, so a small growth blames no step.
+        has_grown = failed.verdict.miss > tolerances.NEAR_MISS * before.miss
+        return replace(failed, lost_in_lifting=not failed.solver or (before.passed and has_grown))
 
     def verdict(self, chain: Chain, solution: Solution) -> Verdict:
         """The verdict on an answer that was found elsewhere, repaired if that is all it needs.

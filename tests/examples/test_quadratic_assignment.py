@@ -20,7 +20,7 @@ def test_bound_meets_the_best_bisection():
 
 
 @needs_instances
-@pytest.mark.parametrize(("name", "bound"), [("esc16a", 63.2854), ("esc16j", 7.79421)])
+@pytest.mark.parametrize(("name", "bound"), [("esc16a", 63.2856), ("esc16j", 7.79421)])
 def test_qaplib(name, bound):
     numbers = np.array((FOLDER / "qaplib" / f"{name}.dat").read_text().split(), dtype=float)
     n = int(numbers[0])
