@@ -15,7 +15,8 @@ from contextlib import ExitStack, contextmanager, suppress
 _STANDARD_ERROR = 2
 # The place, the message, and a hint or a backtrace.
 _PANIC = re.compile(
-    rb"\n?thread '.*panicked at .*\n.*\n(?:(?:note: |stack backtrace:| *\d+: | +at | +\[\.\.\. ).*\n)*"
+    rb"\n?thread '.*panicked at .*\n.*\n"
+    rb"(?:(?:note: |stack backtrace:| *\d+: | +at | +\[\.\.\. ).*\n)*"
 )
 
 
