@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from sdpjordan.algebra.embeddings import target_of
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.model.arrays import Ints
-from sdpjordan.model.budget import DENSE_FLOP
+from sdpjordan.model.budget import CALL, DENSE_FLOP
 from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
 from sdpjordan.model.fill import Fill, gram_fill, saddle_fill
 from sdpjordan.model.problem import Problem, layout_of
@@ -149,10 +149,14 @@ def as_taken(backend: Backend, shape: Shape) -> Shape:
 
 
 def _interior_point(shape: Shape) -> Estimate:
-    """A plain interior-point method, for a back end that offers no estimate of its own."""
+    """A plain interior-point method, for a back end that offers no estimate of its own.
+
+    It may be written in Python, with a call for each cone.
+    """
     flops = shape.factor_flops
     for block in shape.blocks:
         order = block.cone.size * block.cone.degree if isinstance(block.cone, MatrixCone) else 1
         flops += 100.0 * block.copies * order**3 + 100 * block.copies * block.cone.dimension
         flops += 10 * block.nonzeros * (block.rows + order**2)
-    return Estimate(0.01 + _ITERATIONS * flops * 2 * DENSE_FLOP, 0.0)
+    calls = sum(block.copies for block in shape.blocks)
+    return Estimate(0.01 + _ITERATIONS * (flops * 2 * DENSE_FLOP + calls * CALL), 0.0)
