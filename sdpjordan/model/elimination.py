@@ -34,10 +34,13 @@ def symbolic_factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints]:
     nodes = graph.shape[0]
     halvings = ((nodes - 1) // _HARMLESS_ORDER).bit_length()
     near = reverse_cuthill_mckee(graph, symmetric_mode=True) if halvings else np.arange(nodes)
+    last = np.inf
     for halving in range(halvings, 0, -1):
         part = near[-(nodes >> halving) :]
         lower, _, flops = _factor(graph[part][:, part], budget)
-        budget.foresee(_DOUBLING * flops * SPARSE_FLOP)
+        # Small parts of a random graph are trees, and then the fill sets in far more steeply.
+        growth, last = max(flops / last, _DOUBLING), flops + len(part)
+        budget.foresee(growth * flops * SPARSE_FLOP)
         memory.require(_DOUBLING * 40 * lower.nnz, "Ordering a sparse matrix")
     return _factor(graph, budget)[:2]
 

@@ -29,11 +29,12 @@ class Fill(NamedTuple):
     entries: float
 
 
-def gram_fill(pattern: Sparse) -> Fill:
+def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     """The work and size of the factor of P Pᵀ, from its envelope in reverse Cuthill–McKee order.
 
     Good orderings do better, by a small factor on meshes and not at all on dense or random data.
-    On trees they do better by any factor, so a large envelope is held against minimum degree.
+    On trees they do better by any factor, so a large envelope is held against minimum degree, if
+    the `budget` has room for that.
     """
     rows, columns = pattern.shape
     if pattern.nnz == 0:
@@ -42,7 +43,7 @@ def gram_fill(pattern: Sparse) -> Fill:
     if counts.max() > 0.7 * rows:
         return Fill(rows**3 / 3, rows**2 / 2)
     if 2 * np.count_nonzero(linking := counts > 1) < columns:
-        return gram_fill(pattern[:, linking])
+        return gram_fill(pattern[:, linking], budget)
     # A few long rows would make all others look close. Every ordering puts them last.
     lengths = np.diff(pattern.indptr)
     is_short = lengths <= max(10 * lengths.mean(), np.sqrt(columns))
@@ -61,6 +62,7 @@ def gram_fill(pattern: Sparse) -> Fill:
     envelope = Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
     seconds = min(_ORDERING * envelope.flops, _MOST_SWEEPS * short.nnz * SWEEP + _MOST_CALLS * CALL)
     with suppress(AbandonedError, TooLargeError):
+        (budget or Budget()).foresee(seconds)
         flops, entries = _minimum_degree(short, rows - count, Budget(seconds))
         return min(envelope, Fill(_MESH * flops, _MESH**0.5 * entries))
     return envelope
