@@ -19,18 +19,16 @@ _FEASIBILITY_MARGIN = 1e-2
 _FIRMER_REGULARISATION = 1e-7
 _BREAKDOWNS = ("NumericalError", "InsufficientProgress")
 
-# With fewer rows and columns than this, threads slow the factorisation down.
+# Threads slow down a factorisation that is smaller than a dense one of this order, up to fourfold.
 _THREADED_ORDER = 2500
 
 # The cost model.
 _ITERATIONS = 18
 _START_SECONDS = 0.002
-_SECONDS_PER_FLOP = 1e-11
-_SECONDS_PER_SPARSE_FLOP = 1.8e-10
-_SPARSE_SECONDS = 0.007
-_SECONDS_PER_ENTRY = 3e-8
-_SECONDS_PER_BLOCK = 1.2e-5
-_NONSYMMETRIC_ENTRIES = 40
+_SECONDS_PER_FLOP = 1.2e-11
+_SECONDS_PER_NONZERO = 1.4e-7
+_SECONDS_PER_FILL = 2.5e-8
+_SECONDS_PER_BLOCK = 3e-5
 _TANGLED_FLOPS = 2
 _DENSE_DEGREE = 15
 _SHARED_ROWS = 0.25
@@ -58,16 +56,14 @@ class ClarabelBackend:
         """
         has_matrices = any(isinstance(block.cone, sj.PSD) for block in shape.blocks)
         flops, fill = (shape.factor_flops, shape.factor_entries) if has_matrices else shape.saddle
-        entries, blocks, coordinates = 0.0, 0, shape.rows
+        hessians, blocks, coordinates = 0.0, 0, shape.rows
         for block in shape.blocks:
             cone, copies, rows, nonzeros = block.cone, block.copies, block.rows, block.nonzeros
             size = cone.dimension
-            entries += nonzeros + copies * size
-            entries += copies * _NONSYMMETRIC_ENTRIES * isinstance(cone, sj.Exponential | sj.Power)
             coordinates += copies * size
             if isinstance(cone, sj.PSD):
                 blocks += copies
-                entries += copies * size**2 / 2
+                hessians += copies * size**2 / 2
                 fill += copies * size * rows
                 flops += copies * (size**3 / 3 + size**2 * rows + size * rows**2)
             elif has_matrices:
@@ -76,10 +72,10 @@ class ClarabelBackend:
         flops, fill = flops + _TANGLED_FLOPS * tangled**3, fill + tangled**2
         linked = _linked(shape)
         flops, fill = max(flops, linked**3 / 3), max(fill, linked**2 / 2)
-        # Only a large factorisation runs at the speed of dense arithmetic.
-        step = min(_SECONDS_PER_SPARSE_FLOP * flops, _SPARSE_SECONDS + _SECONDS_PER_FLOP * flops)
-        step += _SECONDS_PER_ENTRY * (entries + fill)
-        memory = _BYTES_PER_ENTRY * entries + _BYTES_PER_FILL * fill
+        data = coordinates + sum(block.nonzeros for block in shape.blocks)
+        step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_FILL * (hessians + fill)
+        step += _SECONDS_PER_NONZERO * data
+        memory = _BYTES_PER_ENTRY * (data + hessians) + _BYTES_PER_FILL * fill
         return sj.Estimate(
             _START_SECONDS + _ITERATIONS * (step + _SECONDS_PER_BLOCK * blocks),
             memory + _BYTES_PER_COORDINATE * coordinates,
@@ -103,8 +99,7 @@ class ClarabelBackend:
 
         started, dual = time.monotonic(), sj.Inequalities(problem)
         form = native_form(dual)
-        is_small = sum(form.A.shape) < _THREADED_ORDER
-        settings = _settings(options, is_small)
+        settings = _settings(options, is_small=sum(form.A.shape) < _THREADED_ORDER)
         monitor, late = options.monitor(), False
 
         def is_late(info: Any) -> bool:
@@ -114,7 +109,11 @@ class ClarabelBackend:
 
         def attempt() -> Any:
             with panics_caught(quietly=sj.PSD in map(type, dual.cones) and not options.verbose):
-                return self._run(_set_up(form.arguments, settings), is_late)
+                solver = _set_up(form.arguments, settings)
+                if not settings.max_threads and _has_idle_threads(solver.get_info().linsolver):
+                    settings.max_threads = 1
+                    solver = _set_up(form.arguments, settings)
+                return self._run(solver, is_late)
 
         try:
             found = attempt()
@@ -151,7 +150,7 @@ def _linked(shape: sj.Shape) -> int:
     """The coordinates of the matrix blocks that fill in as one.
 
     A row with fewer entries than a block has coordinates is eliminated before it. If many such rows
-    are shared, they link the blocks.
+    are shared, and between them touch all of the blocks, they link those.
     """
     length = sum(block.nonzeros for block in shape.blocks) / max(shape.rows, 1)
     return sum(
@@ -159,7 +158,8 @@ def _linked(shape: sj.Shape) -> int:
         for block in shape.blocks
         if isinstance(block.cone, sj.PSD)
         and block.cone.dimension > length
-        and block.rows > max(_SHARED_ROWS * shape.rows, block.cone.dimension)
+        and block.rows > _SHARED_ROWS * shape.rows
+        and block.nonzeros > block.copies * block.cone.dimension
     )
 
 
@@ -173,6 +173,11 @@ def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
     except Exception as error:
         # The data are well formed, so only a setting can be at fault.
         raise sj.InputError(f"Clarabel refuses its solver_options: {error}") from error
+
+
+def _has_idle_threads(linsolver: Any) -> bool:
+    """Only the set-up tells how far the factor fills in."""
+    return linsolver.threads > 1 and linsolver.nnzL < _THREADED_ORDER**2 / 2
 
 
 def _may_regularise(problem: sj.Problem, options: sj.Options) -> bool:

@@ -4,7 +4,7 @@
 START_SHARE = 0.25
 
 # A solver does better on a model as it was written than its estimate says, beside other forms.
-AS_WRITTEN = 0.7
+AS_WRITTEN = 0.5
 # It does worse on one that a step has made degenerate, and may have to start again without that.
 DEGENERATE = 2.0
 
