@@ -31,13 +31,20 @@ class Budget:
     """The modelled seconds that may be spent and have been, and a deadline on the clock.
 
     Where it takes work to learn how much more is justified, `extension` says so. It is asked once,
-    when what is allowed does not suffice.
+    when what is allowed does not suffice. `allowance` gives the work that is justified on the way
+    to a problem of some share of the size.
     """
 
     allowed: float = math.inf
     deadline: float = math.inf
     spent: float = 0.0
     extension: Callable[[], float] | None = None
+    allowance: Callable[[float], float] | None = None
+
+    def expect(self, share: float) -> None:
+        """Start afresh with what is justified, now that this share of the size should be left."""
+        if self.allowance:
+            self.allowed, self.extension = self.spent + self.allowance(share), None
 
     def affords(self, seconds: float) -> bool:
         if self.extension and self.spent + seconds > self.allowed:

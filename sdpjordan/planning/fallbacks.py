@@ -119,7 +119,7 @@ class Fallbacks:
         self._aside, self._least = Outliers.BOTH, tolerances.OUTLYING
         seconds = attempts[-1].plan.cost.seconds
         self._budget = Budget(policy.GROWTH * seconds + policy.FALLBACK_SECONDS)
-        self.is_ill_posed, self._may_recentre = False, True
+        self.is_ill_posed, self._may_recentre, self._without_faces = False, True, list[Chain]()
 
     def __iter__(self) -> Iterator[Plan]:
         queue, used = deque[tuple[Remedy, Attempt]](), Counter[Remedy]()
@@ -133,10 +133,10 @@ class Fallbacks:
                 return
             remedies = sorted(REMEDIES[failure], key=used.__getitem__)
             queue.extendleft((remedy, last) for remedy in reversed(remedies))
-            # A failure of our own making is made good however long that takes.
-            is_ours = failure in (Failure.STOPPED, Failure.OUTLIER, Failure.SUSPECT) or (
-                failure is Failure.LIFT
-                and last.verdict.miss <= min(a.verdict.miss for a in self._attempts[self._first :])
+            # Until a solver has had its say on the true problem, the remedy may take any time.
+            is_ours = failure in (Failure.OUTLIER, Failure.SUSPECT) or all(
+                failure_of(attempt) in (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT)
+                for attempt in self._attempts[self._first :]
             )
             plan = None
             while queue and not plan:
@@ -183,6 +183,8 @@ class Fallbacks:
             case Remedy.VERIFY:
                 yield from self._verifying(failed, presolve)
             case Remedy.ACCURACY if failed.solver:
+                # Two more digits never take a converging method twice as many iterations.
+                plan = replace(plan, iterations=2 * (failed.raw.iterations or 0) or None)
                 yield replace(plan, tolerance=policy.ACCURACY, start=None, normalized=True)
             case Remedy.WHOLE if plan.chain.adds_degeneracy:
                 yield from [other for other in presolve.plans if not other.chain.adds_degeneracy][
@@ -226,14 +228,19 @@ class Fallbacks:
 
     def _on_faces(self, chain: Chain, presolve: Presolve, share: float) -> Iterator[Plan]:
         """After the strongest searches: on the caller's side, and then on both."""
-        for sides in ((False,), (False, True)):
-            reducer = FacialReducer(
-                True, presolve.rng, self._part(presolve, share), policy.FALLBACK_SECONDS
-            )
-            smaller = reducer.reduce(chain, sides)
-            self.is_ill_posed |= reducer.is_unsettled
+        if chain in self._without_faces:
+            return
+        start = chain
+        for dual in (False, True):
+            budget = self._part(presolve, share)
+            reducer = FacialReducer(True, presolve.rng, budget, policy.FALLBACK_SECONDS)
+            smaller = reducer.reduce(chain, (dual,))
             if smaller is not chain:
-                yield presolve.priced(presolve.sides(smaller)[0])[0]
+                chain = reducer.reduce(smaller) if dual else smaller
+            self.is_ill_posed |= reducer.is_unsettled
+            if chain is not start:
+                yield presolve.priced(presolve.sides(chain)[0])[0]
+        self._without_faces += [chain] * (chain is start and share == 1)
 
     def _verifying(self, passed: Attempt, presolve: Presolve) -> Iterator[Plan]:
         """Errors that pass the check can be worth any value, where a side has no interior point."""

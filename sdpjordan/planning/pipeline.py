@@ -126,7 +126,10 @@ class Presolve:
             self._tried[presolver, self.base] = seconds
 
     def _run(self, presolver: Presolver, asked: bool | None) -> None:
-        budget = Budget(math.inf if asked else allowance(self), self.deadline)
+        budget = Budget(
+            deadline=self.deadline, allowance=None if asked else partial(allowance, self)
+        )
+        budget.expect(1.0)
         started, self.notes, found = time.perf_counter(), [], list[Chain]()
         earlier = [] if asked or presolver.binds else self._candidates
         with suppress(AbandonedError, TooLargeError):

@@ -12,6 +12,7 @@ from sdpjordan.backends.protocol import Backend
 from sdpjordan.checking.judge import Verdict
 from sdpjordan.model import memory
 from sdpjordan.model.errors import InputError, TooLargeError
+from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.planning import policy
 from sdpjordan.steps.chain import Chain
@@ -56,7 +57,8 @@ class Plan:
 
     def weighed(self, seconds: float) -> float:
         seconds *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
-        return seconds * (policy.AS_WRITTEN if self.chain.is_as_written else 1.0)
+        is_modelled = self.chain.is_as_written and len(layout_of(self.chain.problem).free)
+        return seconds * (policy.AS_WRITTEN if is_modelled else 1.0)
 
 
 class Crash(Solution):

@@ -11,8 +11,8 @@ DEGENERATE = 2.0
 # Short runs of a first-order method take this share of the best estimate in all. None is made of
 # fewer iterations than the first figure. The first has at most the second, which is enough for
 # nine in ten of the everyday models that SCS solves.
-SHORT_RUN_SHARE = 0.5
-FEWEST_ITERATIONS, FIRST_ITERATIONS = 150, 750
+SHORT_RUN_SHARE = 0.6
+FEWEST_ITERATIONS = 400
 
 # Its errors are often well below its own measure of them, so it first aims this much wider.
 SHORT_RUN_TOLERANCE = 10.0

@@ -41,7 +41,7 @@ class Run(NamedTuple):
         start = attempt.raw if is_warm else None
         if not plan.iterations:
             return cls(attempt.solver, plan.cost, 1.0, None, start)
-        most = max(plan.iterations, policy.GROWTH * policy.FIRST_ITERATIONS)
+        most = max(plan.iterations, 2 * policy.GROWTH * policy.FEWEST_ITERATIONS)
         return cls(attempt.solver, plan.cost, plan.tolerance, most, start)
 
 

@@ -82,10 +82,10 @@ class Queue:
 
         Each run goes on from the last and is longer, and the presolve gets its share before each.
         """
-        most, spent, last = policy.FIRST_ITERATIONS, 0.0, None
+        most, spent, last = 2 * policy.FEWEST_ITERATIONS, 0.0, None
         while plan := _first_order(presolve.plans):
             assert plan.per_iteration
-            plans = presolve.run(plan.per_iteration.seconds(most / 2))
+            plans = presolve.run(plan.per_iteration.seconds(most / policy.GROWTH))
             if not (plan := _first_order(plans)) or not (each := plan.per_iteration):
                 return
             left = policy.SHORT_RUN_SHARE * plans[0].cost.seconds - spent

@@ -110,15 +110,12 @@ def _recentred(chain: Chain, context: Context, budget: Budget) -> Chain:
 
 
 def _searched(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
-    def allow(left: float) -> None:
-        budget.allowed = budget.spent + allowance(context, left)
-
     centre = central_point(chain.problem, budget)
     # A change of units alone is left to the search in canonical units.
     if not any(np.triu(factors, 1).any() for factors in centre.g.matrices):
         return
     if not (sparse := _in_sparse_basis(chain, centre, context.rng, budget)):
-        if smaller := on_optimal_subspace(chain, centre, context.rng, budget, allow):
+        if smaller := on_optimal_subspace(chain, centre, context.rng, budget):
             yield smaller
         return
     budget.extension = lambda: allowance(context, share_left(sparse.problem)) - allowance(context)

@@ -14,7 +14,7 @@ import numpy as np
 from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget, OutOfBudgetError
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
-from sdpjordan.presolvers.presolver import Context, Presolver, allowance
+from sdpjordan.presolvers.presolver import Context, Presolver
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.dualization import dualize, is_in_inequality_form
@@ -60,7 +60,7 @@ class OtherSide(Presolver):
 
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         rows, columns = context.best.problem.A.shape
-        budget.allowed = allowance(context, 2 * max(columns / rows - 1, 0))
+        budget.expect(2 * max(columns / rows - 1, 0))
         yield eliminate(dualize(context.best), context.rng, budget, may_fill=True)
 
 

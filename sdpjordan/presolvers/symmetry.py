@@ -77,9 +77,6 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
     signed, whole = finder.partition("signed"), max(finder.layout.dimension, 1)
     first, *other_forms = context.settings.forms
 
-    def allow(left: float) -> None:
-        budget.allowed = budget.spent + allowance(context, left)
-
     def built(found: Found, form: str = first) -> Chain:
         return BUILDERS[form](chain, finder, found)
 
@@ -89,7 +86,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
             yield (smaller := built(finder.combinatorial("signed")))
             # The projected form keeps the cones, so it wins only when it stays much sparser.
             if other_forms and smaller.problem.A.nnz > 4 * chain.problem.A.nnz:
-                allow(1.0)
+                budget.expect(1.0)
                 yield built(finder.combinatorial("signed"), other_forms[0])
         # Where the change of basis is dear or fills the rows, sparsity alone may pay better.
         support = np.count_nonzero(signed.labels) / whole
@@ -99,7 +96,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
     if smaller is not None:
         with _tier("opt", context, budget, 1.0):
             budget.foresee(least_seconds(finder.layout) * (smaller is chain))
-            if (found := finder.optimal(allow)).subspace.dimension < signed.dimension:
+            if (found := finder.optimal()).subspace.dimension < signed.dimension:
                 yield built(found)
             elif smaller is chain:
                 context.notes.append("There is no subspace small enough to be worth using.")
@@ -107,7 +104,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
 
 @contextmanager
 def _tier(subspace: str, context: Context, budget: Budget, left: float) -> Iterator[None]:
-    budget.allowed, budget.extension = budget.spent + allowance(context, left), None
+    budget.expect(left)
     try:
         yield
     except (AbandonedError, TooLargeError) as error:

@@ -1,6 +1,5 @@
 """Recentring and restricting at once, where the rows would be dense in between."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -61,16 +60,9 @@ class CentredRestriction(Restriction):
 
 
 def on_optimal_subspace(
-    chain: Chain,
-    centre: Centre,
-    rng: np.random.Generator,
-    budget: Budget,
-    expect: Callable[[float], None] = lambda share: None,
+    chain: Chain, centre: Centre, rng: np.random.Generator, budget: Budget
 ) -> Chain | None:
-    """The recentred problem over its simple ideals, or None if they are the cones themselves.
-
-    `expect` is told what share of the dimensions is left, before the equations are built.
-    """
+    """The recentred problem over its simple ideals, or None if they are the cones themselves."""
     problem, equations = chain.problem, MovedEquations(chain.problem.A, centre.g)
     rows, count = equations.factor(budget), len(problem.b)
     same = np.arange(count), sp.eye_array(count, format="csr")
@@ -83,7 +75,7 @@ def on_optimal_subspace(
     geometry = geometry_of(layout_of(problem), rows, data.c, point)
     if (subspace := smallest_subspace(geometry, tolerance, rng, budget)) is None:
         return None
-    expect(subspace.dimension / len(point))
+    budget.expect(subspace.dimension / len(point))
     A = sp.csr_array(equations_on(subspace, rows, rng) * np.sqrt(subspace.multiplicities))
     # The way back keeps the factorisation, and is not part of the search.
     vars(equations)["rows"], rows.budget = rows, Budget()

@@ -1,7 +1,6 @@
 """Finding each subspace for one problem, and the rows that stay independent on it."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -108,11 +107,8 @@ class Finder:
         isometric = scale_columns(self.problem.A @ basis, squares**-0.5)
         return Found(subspace, self._independent(isometric, row_norms_of(self.problem)), basis)
 
-    def optimal(self, expect: Callable[[float], None] = lambda share: None) -> Found:
-        """S_opt, searched for inside the signed subspace, where every step is cheaper.
-
-        `expect` is told what share of that space is left, before the equations are rebuilt.
-        """
+    def optimal(self) -> Found:
+        """S_opt, searched for inside the signed subspace, where every step is cheaper."""
         outer = self.combinatorial("signed")
         subspace, A = outer.subspace, self.pull_back(outer)
         _log.info("Searching for the opt subspace")
@@ -130,7 +126,7 @@ class Finder:
         psi = numerical.optimal(Geometry(layout, rows, anchors, metric), self.rng, self.budget)
         if psi is None:
             return same
-        expect(psi.dimension / layout.dimension)
+        self.budget.expect(psi.dimension / layout.dimension)
         return self._numerical("opt", (*subspace.maps, psi), metric, A, outer.rows)
 
     def data(self) -> Found:
