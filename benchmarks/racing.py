@@ -17,8 +17,10 @@ from sdpjordan.model.solution import ANSWERS
 SOLVERS = ("sdpa", "scs", "qics", "clarabel", "cvxopt")
 CUT_OFF = 300.0
 SCS_TOLERANCE = 1e-7
-# No estimate predicts SCS, so it goes before every solver that is expected to take this long.
-SCS_TURN_SECONDS = 60.0
+# Left to itself, Clarabel splits sparse blocks, which our adapter does not let it.
+ALONE: dict[str, dict[str, Any]] = {"clarabel": {"chordal_decomposition_enable": True}}
+# No estimate predicts that, or SCS. Both go before every solver that should take this long.
+TURN_SECONDS = 60.0
 # A solver that is expected to take this many times its limit is not run.
 HOPELESS = 5.0
 # A run that enters a ratio is repeated, up to this often or for this long, and the best counts.
@@ -75,7 +77,7 @@ class Timer:
         for solver, expected in self._likely_fastest_first():
             loose = {"tolerance": SCS_TOLERANCE} if solver == "scs" else {}
             limit = race.fastest(race.direct)[1]
-            if expected <= max(HOPELESS * limit, SCS_TURN_SECONDS):
+            if expected <= max(HOPELESS * limit, TURN_SECONDS):
                 race.direct[solver] = self._run(limit, solver=solver, direct=True, **loose)
             if race.seconds(named := race.named[solver]) < race.seconds(race.auto):
                 for _ in range(_repeats(named)):
@@ -102,11 +104,13 @@ class Timer:
         """Each solver with its estimate. The best time so far cuts off the later ones."""
         shape = shape_of(sj.read(self.file))
         seconds = {s: estimate(discovery.resolve(s)[0], shape).seconds for s in self.solvers}
-        if "scs" in seconds:
-            seconds["scs"] = min(seconds["scs"], SCS_TURN_SECONDS)
+        for solver in seconds.keys() & {"scs", *ALONE}:
+            seconds[solver] = min(seconds[solver], TURN_SECONDS)
         return sorted(seconds.items(), key=lambda entry: entry[1])
 
     def _run(self, limit: float, **keywords: Any) -> Outcome:
+        if keywords.get("direct"):
+            keywords["solver_options"] = ALONE.get(keywords["solver"], {})
         found = run_isolated(
             self.file, time_limit=limit, memory_limit=self.memory_limit, **keywords
         )

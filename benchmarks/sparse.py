@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 
 import sdpjordan as sj
+from benchmarks.racing import ALONE
 from benchmarks.tables import markdown
 from examples.power_flow import random_network, relaxation
 from sdpjordan.backends import discovery
@@ -28,7 +29,7 @@ from tests.sparse_problems import OUTCOMES, band, random_problem
 ORDERS = (1000, 2000, 5000, 10_000, 100_000)
 BUSES = 2000
 MEMORY = 8e9
-ALONE = {"clarabel": {"chordal_decomposition_enable": True}, "sdpa": {}}
+RIVALS = ("clarabel", "sdpa")
 
 
 def power_flow(buses: int) -> sj.Problem:
@@ -43,7 +44,7 @@ def ours(source: Callable[[], sj.Problem], solver: str = "auto") -> float | None
 
 def alone(source: Callable[[], sj.Problem], solver: str) -> float | None:
     (backend,), start = discovery.resolve(solver), time.perf_counter()
-    found = solve_directly(source(), backend, solver_options=ALONE[solver])
+    found = solve_directly(source(), backend, solver_options=ALONE.get(solver, {}))
     return time.perf_counter() - start if found.x is not None else None
 
 
@@ -61,16 +62,16 @@ def measured(task: Callable[[], float | None], limit: float) -> str | None:
 
 def table(orders: list[int], limit: float) -> str:
     """A solver that fails alone at one order is not run at the next."""
-    rows, rivals = [], set(ALONE)
+    rows, rivals = [], set(RIVALS)
     problems = {f"Band, {order:,}": partial(band, order) for order in orders}
     for name, source in (problems | {f"Power flow, {BUSES:,}": partial(power_flow, BUSES)}).items():
-        rivals = rivals if name in problems else set(ALONE)
+        rivals = rivals if name in problems else set(RIVALS)
         with workplace() as folder, warnings.catch_warnings(action="ignore"):
             sj.write(source(), file := Path(folder) / "problem.dat-s")
             ways = [partial(ours, source), partial(ours, partial(sj.read, file))]
             ways.append(partial(ours, source, "clarabel"))
             cells = [measured(way, 10 * limit) for way in ways]
-        for solver in ALONE:
+        for solver in RIVALS:
             cells.append(
                 measured(partial(alone, source, solver), limit) if solver in rivals else None
             )

@@ -1,6 +1,7 @@
 """Regret: the time of the defaults over that of the best fixed back end and subspace.
 
 `measure` stores the times of the fixed choices, and `run` then times the defaults beside the best.
+`ablate` times the defaults with and without each mechanism of the automatic choice.
 """
 
 import argparse
@@ -9,7 +10,7 @@ import time
 from pathlib import Path
 
 import sdpjordan as sj
-from benchmarks.regret import cache, comparing, corpus, records
+from benchmarks.regret import ablation, cache, comparing, corpus, records
 from benchmarks.regret.children import warm_up
 from benchmarks.regret.entries import Entry
 from benchmarks.regret.measuring import measure
@@ -37,6 +38,10 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--default-install", action="store_true", help="hide the extras")
     command.add_argument("--stored", action="store_true", help="do not time the best choice again")
     command.add_argument("--first-calls", action="store_true", help="each run in a fresh process")
+
+    command = commands.add_parser("ablate", parents=[common], help="take each mechanism out")
+    command.set_defaults(command=_ablate)
+    command.add_argument("--only", nargs="+", choices=ablation.WITHOUT, metavar="CONSTANT")
     return parser
 
 
@@ -94,6 +99,14 @@ def _run(options: argparse.Namespace) -> bool:
     for half, comparisons in halves.items():
         print(f"{half}: {comparing.summary(comparisons)}")
     return comparing.meet_target(halves["report"]) if "report" in halves else bool(halves)
+
+
+def _ablate(options: argparse.Namespace) -> bool:
+    files = list(_selected(options).values())
+    warm_up(ALL_EXTRAS)
+    for line in ablation.report(files, options.only or ablation.WITHOUT):
+        print(line, flush=True)
+    return True
 
 
 if __name__ == "__main__":

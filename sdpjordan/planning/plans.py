@@ -55,10 +55,11 @@ class Plan:
         """First those that fit, then those with an estimate of their own, then the quickest."""
         return not self.fits, not hasattr(self.backend, "estimate"), self.weighed(self.cost.seconds)
 
-    def weighed(self, seconds: float) -> float:
-        seconds *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
+    def weighed(self, work: float) -> float:
+        """Seconds or iterations, corrected for how well solvers do on this form of the problem."""
+        work *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
         is_modelled = self.chain.is_as_written and len(layout_of(self.chain.problem).free)
-        return seconds * (policy.AS_WRITTEN if is_modelled else 1.0)
+        return work * (policy.AS_WRITTEN if is_modelled else 1.0)
 
 
 class Crash(Solution):

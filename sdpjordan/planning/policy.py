@@ -6,12 +6,12 @@ START_SHARE = 0.25
 # A solver does better on a model as it was written than its estimate says, beside other forms.
 AS_WRITTEN = 0.5
 # It does worse on one that a step has made degenerate, and may have to start again without that.
-DEGENERATE = 2.0
+DEGENERATE = 3.0
 
 # Short runs of a first-order method take this share of the best estimate in all. None is made of
 # fewer iterations than the first figure. The first has at most the second, which is enough for
 # nine in ten of the everyday models that SCS solves.
-SHORT_RUN_SHARE = 0.6
+SHORT_RUN_SHARE = 0.5
 FEWEST_ITERATIONS = 400
 
 # Its errors are often well below its own measure of them, so it first aims this much wider.

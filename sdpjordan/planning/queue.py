@@ -90,7 +90,7 @@ class Queue:
                 return
             left = policy.SHORT_RUN_SHARE * plans[0].cost.seconds - spent
             iterations = int(min((left - each.setup) / each.each, most))
-            if iterations < policy.FEWEST_ITERATIONS:
+            if iterations < plan.weighed(policy.FEWEST_ITERATIONS):
                 return
             plan = replace(plan, tolerance=policy.SHORT_RUN_TOLERANCE, reason="a short run")
             if last and last.plan.chain is plan.chain:
