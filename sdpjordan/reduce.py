@@ -7,14 +7,13 @@ from sdpjordan.checking.original import Original
 from sdpjordan.model import tolerances
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.problem import Problem, snapshot
-from sdpjordan.planning.early_split import split_early
-from sdpjordan.planning.pipeline import Presolve, read
-from sdpjordan.planning.split_original import from_given
+from sdpjordan.planning.pipeline import Presolve, read, split_early
 from sdpjordan.planning.trace import Trace
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction
 from sdpjordan.steps.cone_change import change_cones, cone_types
 from sdpjordan.steps.negation import with_original_objective
+from sdpjordan.steps.split_original import from_given
 
 
 def reduce(

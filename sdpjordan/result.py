@@ -25,12 +25,12 @@ from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
 from sdpjordan.model.vectorization import smat
 from sdpjordan.planning.precedent import Precedent, Run
-from sdpjordan.planning.split_original import Vector, from_problem, vectors_of
 from sdpjordan.planning.trace import Event
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.running.attempts import Runner
 from sdpjordan.steps.chain import Chain, Step
 from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.split_original import Vector, from_problem, vectors_of
 from sdpjordan.steps.structure import describe_stages, ideals_after
 
 _ON_FACE = (

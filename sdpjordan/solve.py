@@ -12,16 +12,16 @@ from sdpjordan.model import tolerances
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.noise import has_ordinary_units
 from sdpjordan.model.problem import Problem, snapshot
-from sdpjordan.planning.early_split import split_early
+from sdpjordan.planning.pipeline import split_early
 from sdpjordan.planning.plans import Attempt
 from sdpjordan.planning.precedent import Precedent, Run
 from sdpjordan.planning.queue import Queue, explanation
-from sdpjordan.planning.split_original import from_given
 from sdpjordan.planning.trace import Trace
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.result import Reduction, Result, precedent_of, result_of
 from sdpjordan.running.attempts import Runner
 from sdpjordan.steps.negation import with_original_objective
+from sdpjordan.steps.split_original import from_given
 
 
 def solve(

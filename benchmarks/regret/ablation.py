@@ -11,12 +11,12 @@ from unittest.mock import patch
 import sdpjordan as sj
 from benchmarks.regret.children import call
 from sdpjordan.model.solution import ANSWERS
-from sdpjordan.planning import policy
-from sdpjordan.presolvers import faces, presolver, symmetry
+from sdpjordan.planning import pipeline, policy
+from sdpjordan.presolvers import presolver
 
 #: The module of each constant, and a value that switches its mechanism off.
 WITHOUT = {
-    "START_SHARE": (policy, math.inf),
+    "START_SHARE": (pipeline, math.inf),
     "AS_WRITTEN": (policy, 1.0),
     "DEGENERATE": (policy, 1.0),
     "SHORT_RUN_SHARE": (policy, 0.0),
@@ -27,8 +27,6 @@ WITHOUT = {
     "UNTHREADED_SIZES": (policy, (0, 0)),
     "BLIND_SHARE": (presolver, 1.0),
     "STRUCTURE_SHARE": (presolver, 0.0),
-    "_PROGRAM_SHARE": (faces, presolver.BLIND_SHARE),
-    "_NO_GAIN": (symmetry, 1.0),
 }
 # These change the time without changing the trace.
 _UNTRACED = ("VERIFYING_SHARE", "UNTHREADED_SIZES")

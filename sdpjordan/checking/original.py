@@ -9,7 +9,7 @@ import numpy as np
 
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.judge import Verdict, check
-from sdpjordan.model import tolerances
+from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Ints, with_values
 from sdpjordan.model.errors import InputError
 from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines, noisy_sides
@@ -17,6 +17,15 @@ from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
 from sdpjordan.model.solution import CERTIFICATES, Solution
 
 _MOST_NAMED = 5
+# What pricing, lifting and checking hold at once, whatever is done in between.
+_VECTORS, _MATRICES = 12, 3
+
+
+def require_vectors(problem: Problem) -> None:
+    """Raise `TooLargeError` unless there is room to work on vectors as long as x."""
+    layout = layout_of(problem)
+    size = _VECTORS * layout.dimension + _MATRICES * layout.matrix_entries
+    memory.require(8 * size, f"A problem of {layout.dimension:,} variables")
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,6 @@ from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem, layout_of, snapshot
 from sdpjordan.model.quadratic import Quadratic
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.planning.split_original import as_judged, from_problem
 from sdpjordan.result import Reduction
 from sdpjordan.steps.centred_restriction import CentredRestriction, MovedEquations
 from sdpjordan.steps.chain import Chain
@@ -29,6 +28,7 @@ from sdpjordan.steps.outliers import SettingAside
 from sdpjordan.steps.pruning import Pruning
 from sdpjordan.steps.recentring import Recentring
 from sdpjordan.steps.restriction import Restriction
+from sdpjordan.steps.split_original import as_judged, from_problem
 from sdpjordan.steps.splitting import Splitting
 from sdpjordan.steps.substitution import Substitution
 from sdpjordan.subspaces.equations import Equations

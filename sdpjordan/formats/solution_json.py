@@ -22,8 +22,8 @@ from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.model.validation import as_vector
-from sdpjordan.planning.split_original import Vector
 from sdpjordan.result import Result, held
+from sdpjordan.steps.split_original import Vector
 
 FORMAT = "sdpjordan-solution"
 VERSION = 2

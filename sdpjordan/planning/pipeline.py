@@ -4,23 +4,23 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.checking.original import Original
-from sdpjordan.model import memory
+from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.model.budget import AbandonedError, Budget
 from sdpjordan.model.errors import TooLargeError
-from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.planning import policy
+from sdpjordan.model.problem import layout_of
 from sdpjordan.planning.plans import Plan, price, ranked
 from sdpjordan.planning.trace import PresolveEvent, Trace
 from sdpjordan.presolvers.chordal import Chordal
+from sdpjordan.presolvers.early_split import early_splitting
 from sdpjordan.presolvers.faces import Faces, FacesAsWritten
 from sdpjordan.presolvers.named import NamedSubspace
-from sdpjordan.presolvers.presolver import Presolver, allowance
+from sdpjordan.presolvers.presolver import START_SHARE, Presolver, allowance
 from sdpjordan.presolvers.recentring import HiddenSymmetry, Recentre
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import NaturalSide, OtherSide, as_given, both_sides
@@ -29,6 +29,7 @@ from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.decision import is_decided
 from sdpjordan.steps.denoising import denoise
 from sdpjordan.steps.negation import minimizing
+from sdpjordan.steps.split_original import SplitOriginal
 
 PIPELINE: tuple[Presolver, ...] = (
     FacesAsWritten(),
@@ -44,15 +45,31 @@ PIPELINE: tuple[Presolver, ...] = (
 
 # What a solve that fits no back end is taken to cost.
 _DAY = 86_400.0
-# What pricing, lifting and checking hold at once, whatever is done in between.
-_VECTORS, _MATRICES = 12, 3
 
 
-def require_vectors(problem: Problem) -> None:
-    """Raise `TooLargeError` unless there is room to work on vectors as long as x."""
-    layout = layout_of(problem)
-    size = _VECTORS * layout.dimension + _MATRICES * layout.matrix_entries
-    memory.require(8 * size, f"A problem of {layout.dimension:,} variables")
+def split_early(
+    original: Original,
+    settings: Settings,
+    solver: str | Backend | None,
+    trace: Trace,
+    earlier: Original | None = None,
+) -> tuple[Original, Settings]:
+    """The original to work on, and its settings. An `earlier` split is kept if it holds."""
+    if settings.chordal is False:
+        return original, settings
+    split = SplitOriginal.of(original, earlier.step) if isinstance(earlier, SplitOriginal) else None
+    if not split:
+        started, budget = time.perf_counter(), Budget()
+        with suppress(AbandonedError, TooLargeError):
+            step = early_splitting(original.given, settings, solver, budget)
+            split = SplitOriginal.of(original, step) if step else None
+        if not split:
+            return original, settings
+        cones = layout_of(split.problem).describe()
+        trace.record(
+            PresolveEvent(Chordal.name, budget.spent, time.perf_counter() - started, cones)
+        )
+    return split, replace(settings, chordal=False)
 
 
 def read(original: Original) -> Chain:
@@ -118,7 +135,7 @@ class Presolve:
         if (
             seconds > 2 * self._tried.get((presolver, self.base), -1.0)
             and presolver.applies(self)
-            and presolver.cost(self) <= policy.START_SHARE * seconds
+            and presolver.cost(self) <= START_SHARE * seconds
         ):
             self._tried[presolver, self.base] = seconds
             self._run(presolver, asked)

@@ -29,7 +29,7 @@ from sdpjordan.steps.splitting import split, splitting_of
 from sdpjordan.steps.substitution import eliminate
 
 # Unless it is asked for, a block whose data touch more than this share of its entries stays whole.
-_SPARSE = 0.5
+SPARSE = 0.5
 
 
 class Split(NamedTuple):
@@ -80,7 +80,7 @@ def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
 
 
 def _fixes_most_entries(problem: Problem) -> bool:
-    return bool(np.count_nonzero(np.diff(problem.A.indptr) == 1) > _SPARSE * problem.A.shape[1])
+    return bool(np.count_nonzero(np.diff(problem.A.indptr) == 1) > SPARSE * problem.A.shape[1])
 
 
 def cheapest_split(
@@ -90,7 +90,7 @@ def cheapest_split(
 
     If that leaves every block whole and a split is `asked` for, they are the maximal cliques.
     """
-    if not (maximal := extension_of(problem, budget, 1.0 if asked else _SPARSE)):
+    if not (maximal := extension_of(problem, budget, 1.0 if asked else SPARSE)):
         return None
     best, spent = Split(maximal, math.inf), budget.spent
     for cost in _costs(maximal, backends):

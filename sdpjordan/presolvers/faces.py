@@ -13,9 +13,6 @@ from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.dualization import is_dual
 
-# The linear programs get this share of the solve. They seldom find more than single rows do.
-_PROGRAM_SHARE = 0.02
-
 
 class Faces(Presolver):
     name, binds = "faces", True
@@ -34,7 +31,6 @@ class Faces(Presolver):
         elif any(not is_dual(s) and has_central_point(s.problem) for s in context.sides(base)):
             return
         else:
-            budget.allowed = _PROGRAM_SHARE * context.seconds
             averaging = allowance(context, 0.5) * (not base.changes_problem)
             smaller = FacialReducer(False, rng, budget, averaging).reduce(base, sides=(False,))
         yield from [smaller] * (smaller is not base)

@@ -10,9 +10,12 @@ from sdpjordan.model.budget import Budget
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.chain import Chain
 
-# A search that may find nothing gets this share of the solve that it could save.
+# Shares of the solve that a search could save. The brackets are as in `planning/policy.py`.
+# It is started if the least that it costs is at most this. [1.01, 1.7]
+START_SHARE = 0.25
+# While it may find nothing, it gets this. [1.09, 3.8]
 BLIND_SHARE = 0.1
-# One that has seen structure gets up to this share more.
+# Once it has seen structure, it gets up to this much more. [1.05, 11]
 STRUCTURE_SHARE = 2.0
 
 

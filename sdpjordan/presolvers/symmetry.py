@@ -27,8 +27,6 @@ from sdpjordan.steps.substitution import eliminate
 from sdpjordan.subspaces.closure import least_seconds
 from sdpjordan.subspaces.finder import ContradictionError, Finder, Found
 
-# A subspace with this share of the dimensions is not decomposed: nql30 keeps 6,299 of 6,302.
-_NO_GAIN = 0.97
 # Among scalars, the screen misses only what a mixing of the rows hides. That is worth this many.
 _LINEAR_SCREENS = 10
 
@@ -80,7 +78,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
     def built(found: Found, form: str = first) -> Chain:
         return BUILDERS[form](chain, finder, found)
 
-    smaller = chain if signed.dimension >= _NO_GAIN * whole else None
+    smaller = chain if signed.dimension == whole else None
     if smaller is None:
         with _tier("signed", context, budget, signed.dimension / whole):
             yield (smaller := built(finder.combinatorial("signed")))
@@ -90,7 +88,7 @@ def search(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
                 yield built(finder.combinatorial("signed"), other_forms[0])
         # Where the change of basis is dear or fills the rows, sparsity alone may pay better.
         support = np.count_nonzero(signed.labels) / whole
-        if support < _NO_GAIN and context.best.problem.A.nnz >= chain.problem.A.nnz:
+        if support < 1 and context.best.problem.A.nnz >= chain.problem.A.nnz:
             with _tier("coordinate", context, budget, support):
                 yield built(finder.combinatorial("coordinate"))
     if smaller is not None:

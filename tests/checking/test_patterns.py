@@ -12,7 +12,7 @@ from sdpjordan.chordal.extension import extension_of
 from sdpjordan.chordal.patterns import ShortVector
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.problem import snapshot
-from sdpjordan.planning.split_original import SplitOriginal, vectors_of
+from sdpjordan.steps.split_original import SplitOriginal, vectors_of
 from sdpjordan.steps.splitting import splitting_of
 from tests.sparse_problems import OUTCOMES, gaussian, random_problem
 

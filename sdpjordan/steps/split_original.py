@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from sdpjordan.checking.judge import Verdict
-from sdpjordan.checking.original import Original
+from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.checking.patterns import directions_of, on_pattern, scaled_factor, with_factor
 from sdpjordan.chordal.patterns import ShortVector
 from sdpjordan.model import tolerances
@@ -21,7 +21,6 @@ from sdpjordan.model.arrays import Floats, Ints
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, complete
-from sdpjordan.planning.pipeline import require_vectors
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.splitting import Splitting
 

@@ -5,61 +5,29 @@ work, that is started only if it is a small share of the solve, here that of the
 """
 
 import math
-import time
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.checking.original import Original
+from sdpjordan.checking.original import require_vectors
 from sdpjordan.model.arrays import Floats
-from sdpjordan.model.budget import DENSE_FLOP, SWEEP, AbandonedError, Budget
+from sdpjordan.model.budget import DENSE_FLOP, SWEEP, Budget
 from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of, stored_cost
-from sdpjordan.planning import policy
-from sdpjordan.planning.pipeline import require_vectors
-from sdpjordan.planning.split_original import SplitOriginal
-from sdpjordan.planning.trace import PresolveEvent, Trace
-from sdpjordan.presolvers.chordal import Chordal, cheapest_split
-from sdpjordan.presolvers.presolver import BLIND_SHARE
+from sdpjordan.presolvers.chordal import SPARSE, cheapest_split
+from sdpjordan.presolvers.presolver import BLIND_SHARE, START_SHARE
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.steps.splitting import Splitting, splitting_of
 
 # No pattern is ordered and merged in less than the first figure. One that takes more than the
 # second for each row of its blocks has cliques of an order in the hundreds, too large to be tied.
 _LEAST_SECONDS, _SECONDS_PER_ROW = 5e-3, 2e-4
-_SPARSE = 2
 
 
-def split_early(
-    original: Original,
-    settings: Settings,
-    solver: str | Backend | None,
-    trace: Trace,
-    earlier: Original | None = None,
-) -> tuple[Original, Settings]:
-    """The original to work on, and its settings. An `earlier` split is kept if it holds."""
-    if settings.chordal is False:
-        return original, settings
-    split = SplitOriginal.of(original, earlier.step) if isinstance(earlier, SplitOriginal) else None
-    if not split:
-        started, budget = time.perf_counter(), Budget()
-        with suppress(AbandonedError, TooLargeError):
-            step = _splitting(original.given, settings, solver, budget)
-            split = SplitOriginal.of(original, step) if step else None
-        if not split:
-            return original, settings
-        cones = layout_of(split.problem).describe()
-        trace.record(
-            PresolveEvent(Chordal.name, budget.spent, time.perf_counter() - started, cones)
-        )
-    return split, replace(settings, chordal=False)
-
-
-def _splitting(
+def early_splitting(
     problem: Problem, settings: Settings, solver: str | Backend | None, budget: Budget
 ) -> Splitting | None:
     matrices, fits = layout_of(problem).matrices, _has_room_for_vectors(problem)
@@ -76,7 +44,7 @@ def _splitting(
         return None
     c = stored_cost(problem)
     nonzeros = problem.A.nnz + (c.nnz if sp.issparse(c) else np.count_nonzero(c))
-    if _SPARSE * nonzeros > problem.A.shape[1]:
+    if nonzeros > SPARSE * problem.A.shape[1]:
         return None
     budget.allowed = min(allowed, _SECONDS_PER_ROW * (copies @ orders) + 100 * nonzeros * SWEEP)
     backends = [] if solver is None else discovery.resolve(solver)
@@ -84,7 +52,7 @@ def _splitting(
         return None
     vertices = found.extension.vertices
     saved = _whole_seconds(1.0 * vertices.orders * vertices.degrees[vertices.firsts]).sum()
-    if fits and saved < policy.START_SHARE * found.seconds:
+    if fits and saved < START_SHARE * found.seconds:
         return None
     budget.allowed = math.inf
     return splitting_of(found.extension, budget)
