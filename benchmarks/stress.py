@@ -1,9 +1,10 @@
 """Plant random sums of simple algebras, hide them, and see them recovered and solved.
 
-    python -m benchmarks.stress [--cases 10000] [--first 0]
+    python -m benchmarks.stress [--cases 10000] [--first 0] [--condition 1e4]
 
 Each case must have the planted ideals, or else the dimension that the paper's plain algorithm
 finds. Its answer must meet the optimality conditions, which are evaluated here from scratch.
+`--condition` also changes the basis of each cone, by a matrix of at most that condition number.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import numpy as np
 
 import sdpjordan as sj
 from tests import oracle
+from tests.congruent import congruent
 from tests.planted import ideals_of, plant
 
 ACCURACY = 1e-5
@@ -41,12 +43,18 @@ def is_optimal(problem: sj.Problem, x: np.ndarray, y: np.ndarray) -> bool:
     return max(primal, dual, abs(c @ x - b @ y) / (1 + abs(c @ x))) <= ACCURACY
 
 
-def outcome(seed: int) -> str:
-    planted = plant(np.random.default_rng(seed))
-    result = sj.solve(planted.problem, subspace="opt", form="decomposed", seed=seed)
+def outcome(seed: int, condition: float | None) -> str:
+    rng = np.random.default_rng(seed)
+    planted = plant(rng, unital=bool(condition))
+    problem = planted.problem
+    if condition:
+        problem = congruent(problem, condition ** rng.random(), rng)
+    result = sj.solve(
+        problem, subspace="opt", form="decomposed", recentre=bool(condition), seed=seed
+    )
     if result.x is None or result.y is None or result.status != "optimal":
         return "unsolved"
-    if not is_optimal(planted.problem, result.x, result.y):
+    if not is_optimal(problem, result.x, result.y):
         return "wrong answer"
     if result.reduction.subspace != "opt":
         return "fallback"
@@ -61,11 +69,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--condition", type=float)
     arguments = parser.parse_args()
     counts: Counter[str] = Counter()
     for seed in range(arguments.first, arguments.first + arguments.cases):
         try:
-            word = outcome(seed)
+            word = outcome(seed, arguments.condition)
         except Exception:
             traceback.print_exc()
             word = "exception"

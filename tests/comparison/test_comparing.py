@@ -2,6 +2,7 @@ import json
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -100,6 +101,16 @@ def test_the_journal_has_its_documented_form(cycle, tmp_path):
         "outcome": {"status", "objective", "errors", "seconds", "timings", "peak_bytes"}
         | {"solver", "subspace", "dimension", "message"},
     }
+
+
+def test_a_journal_of_version_1_is_resumed(tmp_path):
+    stored, journal = Path(__file__).parent / "data", tmp_path / "journal"
+    journal.write_bytes(saved := (stored / "pentagon.v1.journal").read_bytes())
+    rows = sj.compare(stored / "pentagon.dat-s", "clarabel", journal=journal)
+    outcomes = [json.loads(line)["outcome"] for line in saved.splitlines()[1:]]
+    assert [row["timings"] for row in rows] == [each["timings"] for each in outcomes]
+    assert [row["objective"] for row in rows] == [theta(5)] * 2
+    assert journal.read_bytes() == saved
 
 
 def test_a_line_cut_short_costs_only_its_run(cycle, tmp_path):

@@ -1,7 +1,7 @@
 """The queue's decisions, from estimates alone. No solver runs and no clock is read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -145,6 +145,15 @@ def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver_and_othe
     assert plans(PLAIN, backends, missed(Flaw.GAP, 3))[1].tolerance < 1
     far = plans(PLAIN, backends, missed(Flaw.PRIMAL, 1e5))
     assert far[1].backend.name == "two" and "units" in far[2].reason
+
+
+@pytest.mark.parametrize("is_lost", [False, True])
+def test_a_reduction_is_undone_first_only_if_the_lift_is_to_blame(plans, is_lost):
+    def outcome(plan):
+        return replace(missed(Flaw.GAP, 3)(plan), lost_in_lifting=is_lost)
+
+    second = plans(SYMMETRIC, [Quote("one", 10)], outcome)[1]
+    assert (len(second.chain.problem.c) == len(SYMMETRIC.c)) == is_lost
 
 
 @pytest.mark.parametrize("outcome", [stopped, crashed])
