@@ -84,7 +84,7 @@ def quadratic_forms():
     yield pytest.param(F.T @ F * np.outer(*[10.0 ** np.arange(-3, 5)] * 2), id="badly scaled")
 
 
-@pytest.mark.parametrize("P", quadratic_forms())
+@pytest.mark.parametrize("P", list(quadratic_forms()))
 @pytest.mark.parametrize("solver", ["clarabel", "scs", "qics"])
 @pytest.mark.parametrize("sense", [1, -1])
 def test_a_quadratic_objective_has_its_known_optimum(P, solver, sense):

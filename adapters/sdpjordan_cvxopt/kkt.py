@@ -11,9 +11,9 @@ from sdpjordan_cvxopt.translation import CvxoptForm
 
 _METHODS = ("chol", "chol2", "qr", "ldl", "ldl2")
 
-# CVXOPT refines each solve once, which about squares its relative residual. Above the second
-# figure that is not enough, and further steps would only ruin a good iterate.
-_ACCURATE = 1e-5
+# CVXOPT refines each solve once. Above the first relative residual, a step of Cholesky can still
+# leave the iterate infeasible by 2e-8. Above the second, further steps would only ruin it.
+_ACCURATE = 1e-6
 _USELESS = 0.02
 
 

@@ -17,7 +17,11 @@ def judge(problem, **options):
 
 
 def test_an_unreachable_tolerance_does_not_ruin_the_iterate():
-    assert judge(PROBLEM, tolerance=1e-16).worst < 1e-8
+    """Whichever way the data are rounded, as each processor's BLAS rounds in its own."""
+    rng, A = np.random.default_rng(0), PROBLEM.A.toarray()
+    for ulps in rng.integers(-2, 3, (60, *A.shape)):
+        problem = sj.Problem(PROBLEM.c, A + ulps * np.spacing(A), PROBLEM.b, PROBLEM.cones)
+        assert judge(problem, tolerance=1e-16).worst < 1e-8
 
 
 @pytest.mark.parametrize("method", ["qr", "ldl"])
