@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from sdpjordan.faces.dominance import least_seconds
 from sdpjordan.faces.rows import may_have_semidefinite_rows
 from sdpjordan.model.budget import Budget
+from sdpjordan.model.problem import layout_of
 from sdpjordan.presolvers.averaging import has_central_point
 from sdpjordan.presolvers.facial_reduction import FacialReducer
 from sdpjordan.presolvers.presolver import Context, Presolver, allowance
@@ -19,6 +20,10 @@ class Faces(Presolver):
 
     def asked(self, settings: Settings) -> bool | None:
         return settings.facial
+
+    def applies(self, context: Context) -> bool:
+        """Without a matrix block, a face seldom troubles a solver. The fall-backs see to those."""
+        return bool(context.settings.facial or layout_of(context.base.problem).matrices)
 
     def cost(self, context: Context) -> float:
         problem = context.base.problem
