@@ -73,7 +73,8 @@ def solve(
         original, settings = split_early(original, settings, solver, trace := Trace(), earlier)
         runner.original = original
     best = _best_attempt(runner, settings, solver, precedent, trace)
-    if original.rests_on_noise(best.verdict.solution, 1) and has_ordinary_units(original.problem):
+    is_doubtful = original.rests_on_noise(best.verdict.solution, 1)
+    if is_doubtful and has_ordinary_units(original.problem, noise):
         original = runner.original = replace(original, sides=True)
         best = _best_attempt(runner, settings, solver, None, trace)
     if original.rests_on_noise(best.verdict.solution):

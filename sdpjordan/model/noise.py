@@ -55,7 +55,7 @@ def noisy_lines(problem: Problem, noise: float) -> Noise | None:
     layout = layout_of(problem)
     is_free = np.isin(np.arange(columns), layout.free)
     is_column = np.where(is_free, is_column, layout.whole_cones(is_column))
-    if near.spread(~(is_row[near.row] | is_column[column])) > tolerances.ODD_UNITS:
+    if near.spread(noise, ~(is_row[near.row] | is_column[column])) > tolerances.ODD_UNITS:
         # Among such odd units, a tiny bound on a variable is likelier to be one more of them.
         is_row[inequalities_of(problem)[0]], is_column = False, is_column & is_free
     return near.marked(is_row[near.row] | is_column[column], is_row, is_column)
@@ -88,9 +88,9 @@ def noisy_sides(problem: Problem, noise: float) -> Noise | None:
     return near.marked(np.zeros(len(near.size), dtype=bool), b, c)
 
 
-def has_ordinary_units(problem: Problem) -> bool:
+def has_ordinary_units(problem: Problem, noise: float) -> bool:
     """Whether the rows and the columns are all of about one size."""
-    return _Neighbours(problem).spread(True) <= tolerances.BADLY_SCALED
+    return _Neighbours(problem).spread(noise) <= tolerances.BADLY_SCALED
 
 
 class _Neighbours:
@@ -117,8 +117,15 @@ class _Neighbours:
         own = _most(self.column, capped, A.shape[1])
         self.in_column = np.maximum(own, layout.between(own))
 
-    def spread(self, kept: Mask | bool) -> float:
-        """The ratio between the largest and the smallest row or column of some entries."""
+    def spread(self, noise: float, kept: Mask | bool = True) -> float:
+        """The ratio between the largest and the smallest row or column of some entries.
+
+        A line may hold nothing but a computed zero and its right side or cost. That shows no unit.
+        """
+        in_row = np.maximum(self.in_row, np.abs(self.problem.b))[self.row]
+        in_column = np.maximum(self.in_column, np.abs(self.problem.c))[self.column]
+        beside = np.minimum(in_row, in_column).clip(max=tolerances.LARGEST_NEIGHBOUR)
+        kept = kept & (self.size >= noise * beside)
         lines = zip((self.row, self.column), self.problem.A.shape, strict=True)
         sizes = np.concatenate([_most(owners, self.size * kept, count) for owners, count in lines])
         return largest(sizes) / sizes.min(where=sizes > 0, initial=np.inf)

@@ -94,6 +94,18 @@ def test_planted_problems_with_rows_of_noise():
     assert not counts["wrong"] and counts["doubt"] <= 1
 
 
+def test_a_variable_of_noise_is_no_ray_beside_one_that_has_only_a_cost():
+    """The third variable meets only a computed zero, which says nothing of the model's units."""
+    A = [[1, 1, 2e-16, -1e-16], [1, -1, 0, 1e-16]]
+    assert_value(sj.solve(sj.Problem([1, 1, 1, -3e-16], A, [2, 0], [sj.Nonnegative(4)])), 2)
+
+
+def test_an_inequality_of_noise_is_dropped_beside_one_that_has_only_a_right_side():
+    A = [[1, 1, 0, 0], [1e-16, 0, 1, 0], [2e-16, 0, 0, 1]]
+    cones = [sj.Free(1), sj.Nonnegative(3)]
+    assert_value(sj.solve(sj.Problem([-1, 0, 0, 0], A, [2, 0, 1], cones)), -2)
+
+
 @pytest.mark.parametrize("noise", [-1, 1, "0", None])
 def test_a_senseless_level_is_refused(noise):
     with pytest.raises(sj.InputError, match="noise"):
