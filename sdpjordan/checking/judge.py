@@ -172,7 +172,9 @@ def _verdict(
     elif (status := solution.status) not in (Status.LIMIT_REACHED, Status.FAILED):
         status = Status.INACCURATE
     solution = replace(solution, status=status)
-    largest = max(error for kind, error, _ in tests if kind not in _NO_ERRORS)
+    # Without an objective, y = 0 would be exact, so only the errors of x say how near it is.
+    ignored = _NO_ERRORS if problem.c.any() else (*_NO_ERRORS, Flaw.DUAL, Flaw.GAP)
+    largest = max(error for kind, error, _ in tests if kind not in ignored)
     return Verdict(solution, *verdict[1:4], flaw, figure / limit, figure, largest)
 
 

@@ -376,3 +376,15 @@ def test_bad_arguments_are_named(model):
     model.solve(solver=SDPJordan())
     with pytest.raises(sj.InputError, match="infeasible"):
         infeasibility_certificate(model)
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+@pytest.mark.parametrize("radius", [1e-5, 1e-6, 1e-7])
+def test_a_model_without_objective_gets_its_point_whatever_the_multipliers(radius):
+    """Bisection on a quasiconvex objective ends on such sets, and cannot go on after an error."""
+    x = cp.Variable(2)
+    ball = cp.sum_squares(x) + 6 * radius**2 * x[0] <= 9 * radius**2
+    model = cp.Problem(cp.Minimize(0), [cp.norm(x) <= 2, ball])
+    model.solve(solver=SDPJordan())
+    assert model.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+    assert np.linalg.norm(x.value) <= 3 * radius
