@@ -39,6 +39,13 @@ class Extension(NamedTuple):
         return total_cost(self.tree, self.vertices.degrees, self.load, cost)
 
     @property
+    def share(self) -> float:
+        """The share of the problem's coordinates that the cliques and the other cones have."""
+        layout, blocks = self.vertices.layout, self.vertices.blocks
+        kept = position(0, self.tree.orders, self.vertices.degrees[self.tree.leaders]).sum()
+        return float(1 + (kept - layout.dimensions[blocks].sum()) / layout.dimension)
+
+    @property
     def rows(self) -> int:
         """The rows of data, and the ties between the cliques."""
         degrees = self.vertices.degrees[self.tree.leaders]

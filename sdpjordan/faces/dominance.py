@@ -4,7 +4,7 @@ These are the partial facial reductions of Permenter and Parrilo. The certificat
 combination of generators: eᵢeᵢᵀ, and for dominance also (eᵢ ± eⱼ)(eᵢ ± eⱼ)ᵀ.
 """
 
-import time
+from contextlib import suppress
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,7 +20,8 @@ from sdpjordan.model.arrays import (
     row_norms,
     scale_rows,
 )
-from sdpjordan.model.budget import CALL, SWEEP, Budget, OutOfBudgetError
+from sdpjordan.model.budget import CALL, SWEEP, AbandonedError, Budget, OutOfBudgetError
+from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.subspaces.rowspace import RowSpace
@@ -64,6 +65,9 @@ def dominant_certificate(problem: Problem, budget: Budget, pairs: bool) -> Float
     free = int(np.searchsorted(live, len(b)))
     if free == len(live):
         return None
+    with suppress(AbandonedError, TooLargeError):
+        if _has_positive_point(equations[live[:free]], equations[live[free:]], budget):
+            return None
     equations = _without_empty_rows(equations[live].T.tocsr())
     if (found := _widest(equations, free, budget)) is None:
         return None
@@ -96,6 +100,32 @@ def _unforced(terms: Sparse, free: int, budget: Budget) -> Ints:
         if 50 * np.count_nonzero(~kept) <= len(live):
             break
     return live
+
+
+def _has_positive_point(rows: Sparse, generators: Sparse, budget: Budget) -> bool:
+    """Whether a null vector of the rows is found that is positive on every generator.
+
+    By Gordan's theorem there is then no certificate. Most problems have such a vector, and a few
+    projected gradient steps on |(1 - G z)₊|² find it for a small part of the program's cost.
+    """
+    trial = Budget(least_seconds(rows.nnz + generators.nnz), budget.deadline)
+    space, point = RowSpace(rows, trial), np.zeros(rows.shape[1])
+    try:
+        while True:
+            trial.charge(2 * space.seconds)
+            lacking = np.maximum(1 - generators @ point, 0.0)
+            direction = lacking @ generators
+            gains = generators @ (direction := direction - space.project(direction))
+            if not (curvature := gains @ (gains * (lacking > 0))) > 0:
+                return False
+            point += (lacking @ gains) / curvature * direction
+            # A long step along what was only rounding error leaves the null space.
+            point -= space.project(point)
+            error = largest(rows @ point) + tolerances.ROUNDING * largest(point)
+            if (generators @ point).min() * tolerances.NEGLIGIBLE > error:
+                return True
+    finally:
+        budget.spent += trial.spent
 
 
 def _generators(problem: Problem, pairs: bool) -> Sparse | None:
@@ -135,7 +165,7 @@ def _widest(equations: Sparse, free: int, budget: Budget) -> Floats | None:
         A_eq=sp.hstack([equations, equations[:, free:]]),
         b_eq=np.zeros(equations.shape[0]),
         bounds=bounds,
-        options={"maxiter": pivots, "time_limit": max(budget.deadline - time.monotonic(), 0.0)},
+        options={"maxiter": pivots, "time_limit": max(budget.time_left, 0.0)},
     )
     budget.spent += found.nit * _pivot_seconds(equations.nnz)
     if found.status == 1:

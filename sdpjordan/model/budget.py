@@ -52,8 +52,12 @@ class Budget:
             self.extension = None
         return self.spent + seconds <= self.allowed
 
+    @property
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
+
     def ends_in_time(self, seconds: float) -> bool:
-        return time.monotonic() + seconds <= self.deadline
+        return seconds <= self.time_left
 
     def foresee(self, seconds: float) -> None:
         """Raise `OutOfBudgetError` now if work that takes this long could not be finished."""

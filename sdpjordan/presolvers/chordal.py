@@ -92,6 +92,7 @@ def cheapest_split(
     """
     if not (maximal := extension_of(problem, budget, 1.0 if asked else SPARSE)):
         return None
+    budget.expect(maximal.share)
     best, spent = Split(maximal, math.inf), budget.spent
     for cost in _costs(maximal, backends):
         if cost.start < best.seconds and budget.spent - spent < BLIND_SHARE * best.seconds:

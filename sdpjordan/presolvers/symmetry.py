@@ -45,7 +45,8 @@ class Symmetry(Presolver):
         if rescale:
             yield from _from(in_canonical_units(base), context, budget)
         yield from _from(base, context, budget)
-        if rescale is None and has_structure_in_other_units(base, allowance(context)):
+        seconds = min(allowance(context), budget.time_left)
+        if rescale is None and has_structure_in_other_units(base, seconds):
             yield from _from(in_canonical_units(base), context, budget)
 
 
