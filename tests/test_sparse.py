@@ -57,6 +57,20 @@ def test_a_map_lifts_every_outcome(outcome, tmp_path):
         assert lifted.status == judged_whole(problem, lifted).status == outcome
 
 
+@pytest.mark.parametrize("width", [0, 1])
+@pytest.mark.parametrize("cone", [sj.PSD, sj.HermitianPSD])
+def test_real_data_are_completed_in_the_field_of_their_block(cone, width):
+    """With no entry off the diagonal, nothing in the cliques is complex."""
+    C = np.diag([1.0, 2, 3, 4]) + width * (np.eye(4, k=1) + np.eye(4, k=-1))
+    field = complex if cone is sj.HermitianPSD else float
+    rows = [sj.svec(np.diag(unit).astype(field)) for unit in np.eye(4)]
+    problem = sj.Problem(sj.svec(C.astype(field)), rows, np.ones(4), [cone(4)])
+    result = sj.solve(problem, "clarabel", "none", chordal=True)
+    assert is_split(result.reduction) and result.objective == pytest.approx(10 - 6 * width)
+    assert np.linalg.eigvalsh(problem.unpack(result.x)[0])[0] > -1e-7
+    assert result.factor(0).dtype == field
+
+
 def sparse_inequality(order, cone):
     """The largest t with C - t·I ⪰ 0, and that t."""
     problem = band(order, 2, cone=cone)

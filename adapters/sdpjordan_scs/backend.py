@@ -15,7 +15,7 @@ import numpy as np
 
 import sdpjordan as sj
 from sdpjordan_scs.silence import silence
-from sdpjordan_scs.slices import run
+from sdpjordan_scs.slices import NO_ITERATE, run
 
 # The key of each cone, in the order that SCS wants its rows.
 _KEYS: dict[type[sj.Cone], str] = {
@@ -34,8 +34,6 @@ _STATUSES = {
     2: sj.Status.LIMIT_REACHED,
     -1: sj.Status.PRIMAL_INFEASIBLE,
     -2: sj.Status.DUAL_INFEASIBLE,
-    -6: sj.Status.PRIMAL_INFEASIBLE,
-    -7: sj.Status.DUAL_INFEASIBLE,
 }
 
 # The cost model. A first-order method takes cheap steps after one sparse factorisation. Where a
@@ -116,6 +114,8 @@ class ScsBackend:
         deadline = started + (settings.get("time_limit_secs") or math.inf)
         answer, steps = run(solver, data, point, settings, deadline, monitor)
         code, word = answer["info"]["status_val"], answer["info"]["status"]
+        if code in NO_ITERATE:
+            return sj.Solution(sj.Status.LIMIT_REACHED, message=word, iterations=steps)
         x, s = np.empty((2, len(order)))
         x[order], s[order] = answer["y"], answer["s"]
         status = _STATUSES.get(code, sj.Status.FAILED)

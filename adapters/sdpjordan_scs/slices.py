@@ -10,8 +10,9 @@ import numpy as np
 
 from sdpjordan_scs.silence import silence
 
-# Values of `status_val`.
-_INTERRUPTED, _UNFINISHED = -5, (2, -6, -7)
+# Values of `status_val`. Stopped while it is far from an optimum, SCS guesses at a ray or gives up.
+NO_ITERATE = -3, -6, -7
+_INTERRUPTED, _UNFINISHED = -5, (2, *NO_ITERATE)
 # SCS's own default.
 _MOST_ITERATIONS = 1_000_000
 # SCS looks at its residuals and at the clock only once in this many steps.

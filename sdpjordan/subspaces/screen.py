@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
 
 from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, largest
+from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, largest, with_values
 from sdpjordan.model.problem import Problem, layout_of
 
 # Colours take two rounds to pass from a row, through a free variable, to its slack.
@@ -37,8 +38,13 @@ def distinct_share(problem: Problem, enough: float, values: bool = True) -> floa
     rows, colours = code(problem.b), code(problem.c[columns]) + (ends[0] == columns)
     lengths = np.bincount(entries.indices, minlength=len(columns))
     met, share, idle = np.flatnonzero(lengths), 0.0, 0
+
+    def share_of(colours: Ints) -> float:
+        conic = _share_of_distinct(np.delete(colours, free))
+        return min(conic, _share_of_distinct(colours[met], lengths[met]))
+
     for _ in range(_MOST_ROUNDS):
-        rows = _mixed(rows + entries @ colours)
+        rows, earlier = _mixed(rows + entries @ colours), colours
         colours = _mixed(colours + transpose @ rows)
         if layout.blocks:
             indices = np.zeros(len(layout.diagonal), dtype=colours.dtype)
@@ -46,12 +52,35 @@ def distinct_share(problem: Problem, enough: float, values: bool = True) -> floa
             np.add.at(indices, right, colours)
             indices = _mixed(indices)
             colours = _mixed(colours + indices.take(left) + indices.take(right))
-        before, share = share, _share_of_distinct(np.delete(colours, free))
-        share = min(share, _share_of_distinct(colours[met], lengths[met]))
+        before, share = share, share_of(colours)
         idle = idle + 1 if share < 1.05 * before else 0
         if share >= enough or idle == (_FREE_PATIENCE if len(free) else 1):
             break
+    if share < enough and _changes(earlier) < _changes(colours):
+        share = share_of(_mixed(colours + _distances(entries, (left, right), colours)))
     return share
+
+
+def _distances(entries: Sparse, ends: tuple[Ints, Ints], colours: Ints) -> Ints:
+    """The length of the shortest path to each column from those of the rarest colour.
+
+    Along a chain, such as the dynamics of a control problem, colours spread one link in a round.
+    A step costs the square of its vertex's degree, so that no long row or cone is a short cut.
+    """
+    count, index = len(colours), np.arange(len(colours))
+    at_ends = assemble([(end, index, 1.0) for end in ends], (max(map(np.max, ends)) + 1, count))
+    lines = sp.vstack([entries.astype(bool), at_ends.astype(bool)], format="csr")
+    graph = sp.block_array([[None, lines.T], [lines, None]], format="csr")
+    graph = with_values(graph, np.diff(graph.indptr)[graph.indices] ** 2.0)
+    kinds, sizes = np.unique(colours, return_counts=True)
+    rarest = np.flatnonzero(colours == kinds[sizes.argmin()])
+    lengths = np.nan_to_num(dijkstra(graph, indices=rarest, min_only=True)[:count], posinf=0)
+    return _mixed(lengths.astype(np.int64).astype(np.uint32))
+
+
+def _changes(codes: Ints) -> int:
+    """One less than the number of distinct codes, exactly."""
+    return int(np.count_nonzero(np.diff(np.sort(codes))))
 
 
 def _rounded(values: Floats) -> Ints:

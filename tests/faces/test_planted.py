@@ -5,6 +5,7 @@ import pytest
 
 import sdpjordan as sj
 from sdpjordan.checking.judge import check
+from sdpjordan.faces import dominance
 from sdpjordan.faces.rows import semidefinite_rows
 from sdpjordan.model.budget import Budget
 from tests.degenerate import degenerate_problem
@@ -48,6 +49,18 @@ def test_a_strictly_feasible_problem_loses_nothing(seed):
     cones = [sj.PSD(4), sj.Nonnegative(3), sj.SecondOrder(3), sj.HermitianPSD(2)]
     problem = random_problem(cones, 6, np.random.default_rng(seed))
     assert sj.reduce(problem, "none", facial=True).problem.cones == problem.cones
+
+
+@pytest.mark.parametrize("pairs", [False, True])
+def test_a_point_inside_rules_out_a_dominant_certificate_before_any_program(pairs, monkeypatch):
+    programs, widest = [], dominance._widest
+    monkeypatch.setattr(dominance, "_widest", lambda *data: programs.append(1) or widest(*data))
+    for seed in range(10):
+        inside = random_problem([sj.PSD(8), sj.Nonnegative(4)], 6, np.random.default_rng(seed))
+        assert dominance.dominant_certificate(inside, Budget(), pairs) is None and not programs
+    for seed in range(10):
+        on_face, _ = degenerate_problem(np.random.default_rng(seed), 2, mixed=True)
+        assert dominance.dominant_certificate(on_face, Budget(), pairs) is not None
 
 
 @pytest.mark.parametrize("cone", [sj.SecondOrder(3), sj.RotatedSecondOrder(3), sj.HermitianPSD(2)])

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.backends import discovery
@@ -189,6 +190,17 @@ def test_the_limit_of_a_short_run_is_not_reported_as_the_callers(queue_of):
 
 def test_the_screen_tells_structure_from_none():
     assert distinct_share(PLAIN, 1.0) > 0.9 and distinct_share(SYMMETRIC, 1.0) < 0.02
+
+
+@pytest.mark.parametrize("copies", [1, 4])
+def test_the_screen_takes_no_repetition_along_a_chain_for_symmetry(copies):
+    """Each copy follows xₜ₊₁ = 2xₜ + uₜ from its start, and one long row bounds the inputs."""
+    steps = sp.eye_array(300)
+    dynamics = sp.hstack([steps - 2 * sp.eye_array(300, k=-1), -steps])
+    A = sp.block_diag([sp.vstack([dynamics, np.repeat([[0, 1]], 300, axis=1)])] * copies)
+    b = np.tile(np.r_[1, np.zeros(299), 5], copies)
+    problem = sj.Problem(np.ones(600 * copies), A, b, [sj.Nonnegative(600 * copies)])
+    assert distinct_share(problem, 1.0) == pytest.approx(1 / copies, rel=0.1)
 
 
 def test_only_major_entries_call_for_other_units():

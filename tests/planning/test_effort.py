@@ -7,9 +7,13 @@ import pytest
 
 import sdpjordan as sj
 from benchmarks import families
+from sdpjordan.backends.discovery import resolve
 from sdpjordan.model.budget import Budget, OutOfBudgetError
-from sdpjordan.planning.trace import PresolveEvent
+from sdpjordan.planning.pipeline import Presolve
+from sdpjordan.planning.trace import PresolveEvent, Trace
+from sdpjordan.presolvers import symmetry
 from sdpjordan.presolvers.facial_reduction import FacialReducer
+from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import both_sides
 from sdpjordan.steps.chain import Chain
 
@@ -36,6 +40,15 @@ def test_the_work_on_a_linear_program_follows_its_nonzeros():
 def test_a_symmetric_linear_program_is_still_reduced():
     problem = families.symmetric_lp(40_000)
     assert sj.reduce(problem, "auto").dimension == len(problem.c) // 10
+
+
+def test_other_units_are_not_tried_without_the_time_for_it(monkeypatch):
+    given = []
+    monkeypatch.setattr(symmetry, "has_structure_in_other_units", lambda _, s: given.append(s))
+    presolve = Presolve(Chain(families.max_cut(60)), Settings(), resolve("clarabel"), Trace())
+    for deadline in (math.inf, -math.inf):
+        list(symmetry.Symmetry().run(presolve, Budget(deadline=deadline)))
+    assert given[0] > 0 > given[1]
 
 
 def test_nothing_is_eliminated_or_searched_after_the_deadline():

@@ -11,6 +11,7 @@ import sdpjordan as sj
 from sdpjordan.conformance.cases import planted
 from sdpjordan_scs.backend import ScsBackend
 from sdpjordan_scs.silence import silence
+from tests.problems import cycle_edges, theta_problem
 
 pytest.importorskip("scs")
 
@@ -20,6 +21,13 @@ def test_a_hermitian_block_is_not_conjugated():
     problem = sj.Problem(sj.svec(H), [sj.svec(np.eye(3) + 0j)], [1], [sj.HermitianPSD(3)])
     slack = problem.unpack(ScsBackend().solve(problem, sj.Options()).s)[0]
     assert slack == pytest.approx(H - np.linalg.eigvalsh(H)[0] * np.eye(3), abs=1e-6)
+
+
+def test_a_run_that_is_stopped_early_has_reached_its_limit_whatever_scs_guesses():
+    problem = theta_problem(150, cycle_edges(150))
+    results = [sj.solve(problem, "scs", "none", max_iterations=steps) for steps in range(1, 9)]
+    assert {result.status for result in results} == {"limit_reached"}
+    assert any("infeasible" in result.notes[-1] for result in results)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
