@@ -53,7 +53,7 @@ def merge(
     into, parents = index.copy(), tree.parents.copy()
     for turn in count():
         children = np.flatnonzero(parents != index)
-        budget.charge(100 * len(index) * SWEEP + 5 * CALL)
+        budget.charge(100 * len(index) * SWEEP + 10 * CALL)
         gains = _gains(blocks, children, parents[children], cost)
         if not (gains > 0).any():
             break

@@ -8,6 +8,7 @@ from scipy.stats import ortho_group
 
 import sdpjordan as sj
 from sdpjordan.checking.judge import check
+from sdpjordan.model.noise import noisy_lines
 from tests.disguised import outcome
 from tests.problems import kneser_edges, theta_problem
 
@@ -101,9 +102,11 @@ def test_a_variable_of_noise_is_no_ray_beside_one_that_has_only_a_cost():
 
 
 def test_an_inequality_of_noise_is_dropped_beside_one_that_has_only_a_right_side():
-    A = [[1, 1, 0, 0], [1e-16, 0, 1, 0], [2e-16, 0, 0, 1]]
-    cones = [sj.Free(1), sj.Nonnegative(3)]
-    assert_value(sj.solve(sj.Problem([-1, 0, 0, 0], A, [2, 0, 1], cones)), -2)
+    """Read as data, the second row would hold the first variable to 0."""
+    A = [[1, 1, 1, 0, 0], [1e-16, 0, 0, 1, 0], [0, 2e-16, 0, 0, 1]]
+    problem = sj.Problem([-1, 1, 0, 0, 0], A, [2, 0, 1], [sj.Nonnegative(2), sj.Nonnegative(3)])
+    assert noisy_lines(problem, 1e-14).A.sum() == 1
+    assert_value(sj.solve(problem), -2)
 
 
 @pytest.mark.parametrize("noise", [-1, 1, "0", None])

@@ -12,6 +12,7 @@ from sdpjordan.model.budget import Budget, OutOfBudgetError
 from sdpjordan.planning.pipeline import Presolve
 from sdpjordan.planning.trace import PresolveEvent, Trace
 from sdpjordan.presolvers import symmetry
+from sdpjordan.presolvers.faces import Faces
 from sdpjordan.presolvers.facial_reduction import FacialReducer
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import both_sides
@@ -49,6 +50,15 @@ def test_other_units_are_not_tried_without_the_time_for_it(monkeypatch):
     for deadline in (math.inf, -math.inf):
         list(symmetry.Symmetry().run(presolve, Budget(deadline=deadline)))
     assert given[0] > 0 > given[1]
+
+
+@pytest.mark.parametrize("cone", [sj.PSD(3), sj.SecondOrder(6)])
+def test_a_face_is_sought_unasked_only_where_there_is_a_matrix(cone):
+    problem = sj.Problem(np.ones(6), [np.eye(6)[0]], [0], [cone])
+    for facial in (None, True):
+        settings = Settings(facial=facial)
+        presolve = Presolve(Chain(problem), settings, resolve("clarabel"), Trace())
+        assert Faces().applies(presolve) == bool(facial or isinstance(cone, sj.PSD))
 
 
 def test_nothing_is_eliminated_or_searched_after_the_deadline():

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
+from benchmarks import families
 from sdpjordan.conformance.cases import planted
 from sdpjordan_scs.backend import ScsBackend
 from sdpjordan_scs.silence import silence
-from tests.problems import cycle_edges, theta_problem
 
 pytest.importorskip("scs")
 
@@ -24,10 +24,11 @@ def test_a_hermitian_block_is_not_conjugated():
 
 
 def test_a_run_that_is_stopped_early_has_reached_its_limit_whatever_scs_guesses():
-    problem = theta_problem(150, cycle_edges(150))
-    results = [sj.solve(problem, "scs", "none", max_iterations=steps) for steps in range(1, 9)]
-    assert {result.status for result in results} == {"limit_reached"}
-    assert any("infeasible" in result.notes[-1] for result in results)
+    theta = families.random_theta(150, 0.2)
+    problem = sj.Problem(-theta.c, theta.A, theta.b, theta.cones)
+    runs = [ScsBackend().solve(problem, sj.Options(max_iterations=k)) for k in range(1, 9)]
+    assert {run.status for run in runs} == {"limit_reached"}
+    assert not all(run.message.startswith("solved") for run in runs)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
