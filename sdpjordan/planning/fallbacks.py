@@ -35,6 +35,7 @@ class Failure(Enum):
     OUTLIER = auto()
     LIFT = auto()
     NEAR_MISS = auto()
+    STALL = auto()
     UNCERTAIN = auto()
     RAY = auto()
     OTHER = auto()
@@ -75,6 +76,8 @@ REMEDIES = {
     Failure.OUTLIER: (Remedy.PUT_BACK, Remedy.RAY),
     Failure.LIFT: (Remedy.UNREDUCED, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.RAY, *_FAR),
     Failure.NEAR_MISS: (Remedy.WHOLE, Remedy.ACCURACY, Remedy.SET_ASIDE, Remedy.SOLVER, *_FAR),
+    # A solver that fell short of its own goal seldom reaches a harder one.
+    Failure.STALL: (Remedy.WHOLE, Remedy.SET_ASIDE, Remedy.SOLVER, Remedy.ACCURACY, *_FAR),
     # Among enough answers to an ill-posed problem, some wrong one would look certain. One that
     # can be recentred has interior points on both sides.
     Failure.UNCERTAIN: (Remedy.WHOLE, Remedy.FACES, Remedy.ACCURACY, Remedy.BASIS),
@@ -100,7 +103,9 @@ def failure_of(attempt: Attempt) -> Failure:
         return Failure.RAY
     if verdict.miss >= tolerances.NEAR_MISS:
         return Failure.OTHER
-    return Failure.UNCERTAIN if verdict.doubt > tolerances.UNCERTAIN else Failure.NEAR_MISS
+    if verdict.doubt > tolerances.UNCERTAIN:
+        return Failure.UNCERTAIN
+    return Failure.STALL if attempt.raw.status is Status.INACCURATE else Failure.NEAR_MISS
 
 
 class Fallbacks:

@@ -51,11 +51,11 @@ class FirstOrder(Quote):
         return 0.0, self.step * scale(shape)
 
 
-def missed(flaw, miss):
+def missed(flaw, miss, claim="optimal"):
     """Each plan ends in an answer that misses the check by this factor."""
     errors = (miss * 1e-6,) * 6
     verdict = Verdict(sj.Solution("inaccurate"), errors, 1.0, 0.0, flaw, miss, miss * 1e-6)
-    return lambda plan: Attempt(plan, verdict, plan.backend.name, verdict.solution)
+    return lambda plan: Attempt(plan, verdict, plan.backend.name, sj.Solution(claim))
 
 
 def stopped(plan):
@@ -146,6 +146,12 @@ def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver_and_othe
     assert plans(PLAIN, backends, missed(Flaw.GAP, 3))[1].tolerance < 1
     far = plans(PLAIN, backends, missed(Flaw.PRIMAL, 1e5))
     assert far[1].backend.name == "two" and "units" in far[2].reason
+
+
+def test_a_solver_that_stalls_is_asked_for_more_only_if_there_is_no_other(plans):
+    stalled = missed(Flaw.GAP, 3, "inaccurate")
+    assert names(plans(PLAIN, [Quote("one", 1), Quote("two", 2)], stalled))[:2] == ["one", "two"]
+    assert plans(PLAIN, [Quote("one", 1)], stalled)[1].tolerance < 1
 
 
 @pytest.mark.parametrize("is_lost", [False, True])
