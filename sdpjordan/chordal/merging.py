@@ -83,6 +83,7 @@ def _gains(
         eldest = np.searchsorted(parents, parents)
         sums = [np.cumsum(more) - more for more in (more_orders, more_rows)]
         orders, rows = orders + sums[0] - sums[0][eldest], rows + sums[1] - sums[1][eldest]
-    apart = cost(blocks.orders[children], degrees, blocks.rows[children])
-    apart += cost(orders, degrees, rows)
-    return apart - cost(orders + more_orders, degrees, rows + more_rows)
+    orders = np.concatenate([blocks.orders[children], orders, orders + more_orders])
+    rows = np.concatenate([blocks.rows[children], rows, rows + more_rows])
+    child, parent, both = cost(orders, np.tile(degrees, 3), rows).reshape(3, -1)
+    return child + parent - both
