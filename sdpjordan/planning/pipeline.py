@@ -148,12 +148,13 @@ class Presolve:
         )
         budget.expect(1.0)
         started, self.notes, found = time.perf_counter(), [], list[Chain]()
-        earlier = [] if asked or presolver.binds else self._candidates
+        earlier = self._candidates
         with suppress(AbandonedError, TooLargeError):
             Budget(deadline=self.deadline).foresee(presolver.cost(self))
             for chain in presolver.run(self, budget):
                 found.append(chain)
-                self._candidates = earlier + found
+                is_binding = asked or presolver.binds(self.base, chain)
+                self._candidates = ([] if is_binding else earlier) + found
         outcome = "nothing"
         if found:
             outcome = layout_of(found[-1].problem).describe()

@@ -82,7 +82,7 @@ class Queue:
 
         Each run goes on from the last and is longer, and the presolve gets its share before each.
         """
-        most, spent, last = 2 * policy.FEWEST_ITERATIONS, 0.0, None
+        most, spent, last, is_renewed = 2 * policy.FEWEST_ITERATIONS, 0.0, None, False
         while plan := _first_order(presolve.plans):
             assert plan.per_iteration
             plans = presolve.run(plan.per_iteration.seconds(most / policy.GROWTH))
@@ -106,6 +106,8 @@ class Queue:
                 return
             spent += each.seconds(last.raw.iterations or iterations)
             most *= policy.GROWTH if last.was_cut else 1
+            if last.was_cut and last.verdict.miss < policy.NEARLY_DONE and not is_renewed:
+                spent, is_renewed = 0.0, True
 
     def _presolve(self, start: Chain) -> Presolve:
         if start not in self._presolves:

@@ -1,4 +1,4 @@
-"""Restricting the problem to a face. One that is found is always used, for the sake of accuracy."""
+"""Restricting the problem to a face."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from sdpjordan.steps.dualization import is_dual
 
 
 class Faces(Presolver):
-    name, binds = "faces", True
+    name = "faces"
 
     def asked(self, settings: Settings) -> bool | None:
         return settings.facial
@@ -24,6 +24,10 @@ class Faces(Presolver):
     def applies(self, context: Context) -> bool:
         """Without a matrix block, a face seldom troubles a solver. The fall-backs see to those."""
         return bool(context.settings.facial or layout_of(context.base.problem).matrices)
+
+    def binds(self, before: Chain, after: Chain) -> bool:
+        """A smaller block is always used, for the sake of accuracy. Scalars at 0 do no harm."""
+        return _in_blocks(after) < _in_blocks(before)
 
     def cost(self, context: Context) -> float:
         problem = context.base.problem
@@ -53,3 +57,8 @@ class FacesAsWritten(Faces):
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         smaller = FacialReducer(False, context.rng, budget).reduce(context.base)
         yield from [smaller] * (smaller is not context.base)
+
+
+def _in_blocks(chain: Chain) -> int:
+    layout = layout_of(chain.problem)
+    return layout.dimension - len(layout.free) - len(layout.scalars)

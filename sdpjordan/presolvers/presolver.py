@@ -51,8 +51,6 @@ class Presolver:
     name: ClassVar[str]
     #: Whether later presolvers work on what it yields, if that is the best so far.
     advances: ClassVar[bool] = True
-    #: Whether what it yields rules out the earlier candidates, even if it was not asked for.
-    binds: ClassVar[bool] = False
 
     def asked(self, settings: Settings) -> bool | None:
         """True if the caller wants it whatever it costs, and False if not at all."""
@@ -60,6 +58,10 @@ class Presolver:
 
     def applies(self, context: Context) -> bool:
         return True
+
+    def binds(self, before: Chain, after: Chain) -> bool:
+        """Whether what it yields rules out the earlier candidates, even if it was not asked for."""
+        return False
 
     def cost(self, context: Context) -> float:
         """The least work that it takes, in modelled seconds."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pytest
@@ -13,10 +13,12 @@ from sdpjordan.backends import discovery
 from sdpjordan.checking.judge import Flaw, Verdict
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.units import units_of
+from sdpjordan.planning.pipeline import Presolve
 from sdpjordan.planning.plans import Attempt, Crash
 from sdpjordan.planning.queue import Queue
 from sdpjordan.planning.trace import Trace
 from sdpjordan.presolvers.settings import Settings
+from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.equilibration import is_badly_scaled
 from sdpjordan.subspaces.screen import distinct_share
 from tests.problems import hamming_edges, random_problem, theta_problem
@@ -121,6 +123,18 @@ def test_short_runs_go_first_and_cost_less_than_the_plan_that_they_might_save(pl
         assert later.start.iterations == earlier.iterations
 
 
+def test_a_short_run_that_is_nearly_done_goes_on_but_not_for_ever(plans):
+    def iterations(miss):
+        def outcome(plan):
+            return replace(stopped(plan), verdict=missed(Flaw.GAP, miss)(plan).verdict)
+
+        found = plans(PLAIN, [Quote("other", 1), FirstOrder("first", 50)], outcome)
+        before = takewhile(lambda plan: plan.backend.name == "first", found)
+        return sum(plan.iterations for plan in before)
+
+    assert 0 < iterations(1e9) < iterations(1.5) <= 2 * iterations(1e9)
+
+
 def test_no_short_run_is_made_that_could_not_get_far(plans):
     found = plans(PLAIN, [Quote("other", 1), FirstOrder("first", 50, step=0.1)])
     assert names(found)[0] == "other"
@@ -216,6 +230,15 @@ def test_only_major_entries_call_for_other_units():
     assert not is_badly_scaled(minor, units_of(minor))
     major = sj.Problem(np.ones(9), A * 10.0 ** np.arange(9), np.ones(9), [sj.Nonnegative(9)])
     assert is_badly_scaled(major, units_of(major))
+
+
+@pytest.mark.parametrize(("zero", "is_kept"), [(0, True), (1, False)])
+def test_only_a_face_that_shrinks_a_block_rules_out_the_problem_as_given(zero, is_kept):
+    """The first coordinate is a scalar, and the second a corner of the matrix."""
+    A = np.vstack([np.eye(7)[zero], np.arange(7.0)])
+    start = Chain(sj.Problem(np.ones(7), A, [0, 1], [sj.Nonnegative(1), sj.PSD(3)]))
+    found = Presolve(start, Settings(), [Quote("one", 1)], Trace()).run()
+    assert {plan.chain.is_as_written for plan in found} == {False, is_kept}
 
 
 def test_a_split_that_fails_gives_way_to_the_whole_block(plans):
