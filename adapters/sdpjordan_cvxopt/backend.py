@@ -14,7 +14,7 @@ _ITERATIONS = 20
 _START_SECONDS = 0.005
 _SECONDS_PER_FLOP = 1.2e-11
 _SECONDS_PER_ENTRY = 3.5e-8
-_SECONDS_PER_BLOCK = 1.5e-4
+_SECONDS_PER_MATRIX, _SECONDS_PER_VECTOR = 1.5e-4, 2.5e-5
 _SCALING_FLOPS = 2
 _STEP_FLOPS = 150
 _VECTORS = 50
@@ -35,13 +35,13 @@ class CvxoptBackend:
 
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """Each step scales a dense copy of all the data, and factors its Gram matrix."""
-        rows, height, blocks = shape.rows, 0, 0
+        rows, height, calls = shape.rows, 0, 0.0
         flops = rows**3 / 3
         for block in shape.blocks:
             cone, copies = block.cone, block.copies
             is_matrix = isinstance(cone, sj.PSD)
             height += copies * (cone.size**2 if is_matrix else cone.size)
-            blocks += copies
+            calls += copies * (_SECONDS_PER_MATRIX if is_matrix else _SECONDS_PER_VECTOR)
             flops += copies * cone.dimension * rows**2
             flops += is_matrix * copies * (_SCALING_FLOPS * rows + _STEP_FLOPS) * cone.size**3
         step = _SECONDS_PER_FLOP * flops + _SECONDS_PER_ENTRY * height * rows
@@ -49,7 +49,7 @@ class CvxoptBackend:
         numbers = height * (3 * rows + _VECTORS) + 2 * rows**2
         nonzeros = sum(block.nonzeros for block in shape.blocks)
         return sj.Estimate(
-            _START_SECONDS + _ITERATIONS * (step + _SECONDS_PER_BLOCK * blocks),
+            _START_SECONDS + _ITERATIONS * (step + calls),
             8 * numbers + 64 * nonzeros,
         )
 

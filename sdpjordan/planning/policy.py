@@ -14,7 +14,7 @@ DEGENERATE = 3.0
 SHORT_RUN_SHARE = 0.5
 # None is made of fewer iterations, which about half of the models that suit SCS need. [1.30, 5.0]
 FEWEST_ITERATIONS = 400
-# One that is cut within this factor of passing renews that share, once. [X]
+# One that is cut within this factor of passing renews the share, once. [tuning half: 1.02, 2.3]
 NEARLY_DONE = 100.0
 # Its errors are often well below its own measure of them, so its goal is this much wider.
 # [1.01, 1.3]
