@@ -65,8 +65,11 @@ def dominant_certificate(problem: Problem, budget: Budget, pairs: bool) -> Float
     free = int(np.searchsorted(live, len(b)))
     if free == len(live):
         return None
+    # A trial that fails is not charged, so that it never stands in the way of a certificate.
+    trial = Budget(least_seconds(equations.nnz), budget.deadline)
     with suppress(AbandonedError, TooLargeError):
-        if _has_positive_point(equations[live[:free]], equations[live[free:]], budget):
+        if _has_positive_point(equations[live[:free]], equations[live[free:]], trial):
+            budget.spent += trial.spent
             return None
     equations = _without_empty_rows(equations[live].T.tocsr())
     if (found := _widest(equations, free, budget)) is None:
@@ -108,24 +111,20 @@ def _has_positive_point(rows: Sparse, generators: Sparse, budget: Budget) -> boo
     By Gordan's theorem there is then no certificate. Most problems have such a vector, and a few
     projected gradient steps on |(1 - G z)₊|² find it for a small part of the program's cost.
     """
-    trial = Budget(least_seconds(rows.nnz + generators.nnz), budget.deadline)
-    space, point = RowSpace(rows, trial), np.zeros(rows.shape[1])
-    try:
-        while True:
-            trial.charge(2 * space.seconds)
-            lacking = np.maximum(1 - generators @ point, 0.0)
-            direction = lacking @ generators
-            gains = generators @ (direction := direction - space.project(direction))
-            if not (curvature := gains @ (gains * (lacking > 0))) > 0:
-                return False
-            point += (lacking @ gains) / curvature * direction
-            # A long step along what was only rounding error leaves the null space.
-            point -= space.project(point)
-            error = largest(rows @ point) + tolerances.ROUNDING * largest(point)
-            if (generators @ point).min() * tolerances.NEGLIGIBLE > error:
-                return True
-    finally:
-        budget.spent += trial.spent
+    space, point = RowSpace(rows, budget), np.zeros(rows.shape[1])
+    while True:
+        budget.charge(2 * space.seconds)
+        lacking = np.maximum(1 - generators @ point, 0.0)
+        direction = lacking @ generators
+        gains = generators @ (direction := direction - space.project(direction))
+        if not (curvature := gains @ (gains * (lacking > 0))) > 0:
+            return False
+        point += (lacking @ gains) / curvature * direction
+        # A long step along what was only rounding error leaves the null space.
+        point -= space.project(point)
+        error = largest(rows @ point) + tolerances.ROUNDING * largest(point)
+        if (generators @ point).min() * tolerances.NEGLIGIBLE > error:
+            return True
 
 
 def _generators(problem: Problem, pairs: bool) -> Sparse | None:

@@ -12,11 +12,13 @@ from sdpjordan.model.budget import Budget, OutOfBudgetError
 from sdpjordan.planning.pipeline import Presolve
 from sdpjordan.planning.trace import PresolveEvent, Trace
 from sdpjordan.presolvers import symmetry
+from sdpjordan.presolvers.chordal import cheapest_split
 from sdpjordan.presolvers.faces import Faces
 from sdpjordan.presolvers.facial_reduction import FacialReducer
 from sdpjordan.presolvers.settings import Settings
 from sdpjordan.presolvers.sides import both_sides
 from sdpjordan.steps.chain import Chain
+from tests.sparse_problems import band
 
 
 def test_an_extension_is_asked_for_once_and_only_when_needed():
@@ -59,6 +61,14 @@ def test_a_face_is_sought_unasked_only_where_there_is_a_matrix(cone):
         settings = Settings(facial=facial)
         presolve = Presolve(Chain(problem), settings, resolve("clarabel"), Trace())
         assert Faces().applies(presolve) == bool(facial or isinstance(cone, sj.PSD))
+
+
+def test_a_sparse_pattern_earns_the_work_that_its_cliques_justify():
+    """Two entries on each side of the diagonal make 98 cliques of order 3."""
+    shares = []
+    budget = Budget(allowance=lambda share: shares.append(share) or math.inf)
+    assert cheapest_split(band(100, 2), resolve("clarabel"), budget, asked=False)
+    assert shares == [pytest.approx(98 * 6 / 5050)]
 
 
 def test_nothing_is_eliminated_or_searched_after_the_deadline():
