@@ -33,6 +33,8 @@ _PIVOT_SECONDS, _PIVOT_PER_NONZERO = 3e-5, 2e-9
 _COLUMNS_PER_PIVOT = 8
 # Whatever the budget, no program pivots for longer than this.
 _LONGEST = 10.0
+# A descent that keeps this share of its objective in a step is not on its way to 0.
+_STALLED = 0.9
 
 
 def least_seconds(nonzeros: int) -> float:
@@ -112,10 +114,10 @@ def _has_positive_point(rows: Sparse, generators: Sparse, budget: Budget) -> boo
     projected gradient steps on |(1 - G z)₊|² find it for a small part of the program's cost.
     """
     space, point = RowSpace(rows, budget), np.zeros(rows.shape[1])
-    while True:
+    lacking, last = np.ones(generators.shape[0]), np.inf
+    while lacking @ lacking < _STALLED * last:
         budget.charge(2 * space.seconds)
-        lacking = np.maximum(1 - generators @ point, 0.0)
-        direction = lacking @ generators
+        direction, last = lacking @ generators, lacking @ lacking
         gains = generators @ (direction := direction - space.project(direction))
         if not (curvature := gains @ (gains * (lacking > 0))) > 0:
             return False
@@ -123,8 +125,10 @@ def _has_positive_point(rows: Sparse, generators: Sparse, budget: Budget) -> boo
         # A long step along what was only rounding error leaves the null space.
         point -= space.project(point)
         error = largest(rows @ point) + tolerances.ROUNDING * largest(point)
-        if (generators @ point).min() * tolerances.NEGLIGIBLE > error:
+        if (values := generators @ point).min() * tolerances.NEGLIGIBLE > error:
             return True
+        lacking = np.maximum(1 - values, 0.0)
+    return False
 
 
 def _generators(problem: Problem, pairs: bool) -> Sparse | None:
