@@ -117,7 +117,7 @@ def _has_positive_point(rows: Sparse, generators: Sparse, budget: Budget) -> boo
     lacking, last = np.ones(generators.shape[0]), np.inf
     while lacking @ lacking < _STALLED * last:
         budget.charge(2 * space.seconds)
-        direction, last = lacking @ generators, lacking @ lacking
+        direction, last = lacking @ generators, float(lacking @ lacking)
         gains = generators @ (direction := direction - space.project(direction))
         if not (curvature := gains @ (gains * (lacking > 0))) > 0:
             return False
