@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.model.cones import Cone
-from sdpjordan.model.factors import in_field, whole_vector
+from sdpjordan.model.factors import whole_vector
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import SQRT2, locate, position
 
@@ -150,10 +150,13 @@ class ShortVector:
         if self.factor is None:
             return {}
         vertices = self.pattern.vertices
-        cones, parts = vertices.layout.cones, np.split(self.factor, vertices.firsts[1:])
-        return {
-            k: in_field(V, cones[k]) for k, V in zip(vertices.blocks.tolist(), parts, strict=True)
-        }
+        parts = zip(np.split(self.factor, vertices.firsts[1:]), vertices.firsts, strict=True)
+        # A Hermitian block's factor is complex, even where its cliques have no imaginary part.
+        factors = [
+            V.astype(complex, copy=False) if vertices.degrees[first] == 2 else V.real
+            for V, first in parts
+        ]
+        return dict(zip(vertices.blocks.tolist(), factors, strict=True))
 
     def between(self, start: int, stop: int) -> Floats:
         """The coordinates of a cone that is not among the sparse blocks."""

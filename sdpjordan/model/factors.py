@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from sdpjordan.model import memory, tolerances
 from sdpjordan.model.arrays import Floats, Ints, largest
-from sdpjordan.model.cones import Cone, HermitianPSD
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import SQRT2, position, units
 
@@ -60,14 +59,9 @@ def whole_vector(
     memory.require(8 * layout.dimension, f"A vector of {layout.dimension:,} entries")
     whole = np.zeros(layout.dimension)
     for cone, factor in factors.items():
-        _write_product(in_field(factor, layout.cones[cone]), whole[layout.starts[cone] :])
+        _write_product(factor, whole[layout.starts[cone] :])
     whole[places] = values
     return whole
-
-
-def in_field(factor: NDArray[Any], cone: Cone) -> NDArray[Any]:
-    """A Hermitian block's factor is complex, even where its entries happen to be real."""
-    return factor.astype(complex, copy=False) if isinstance(cone, HermitianPSD) else factor.real
 
 
 def _write_product(factor: NDArray[Any], block: Floats) -> None:

@@ -45,9 +45,10 @@ class Symmetry(Presolver):
         if rescale:
             yield from _from(in_canonical_units(base), context, budget)
         yield from _from(base, context, budget)
-        seconds = min(allowance(context), budget.time_left)
-        if rescale is None and has_structure_in_other_units(base, seconds):
-            yield from _from(in_canonical_units(base), context, budget)
+        if rescale is None:
+            seconds = min(allowance(context), budget.time_left)
+            if has_structure_in_other_units(base, seconds):
+                yield from _from(in_canonical_units(base), context, budget)
 
 
 def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:

@@ -1,6 +1,5 @@
 """Calls of `solve`, and their answers as points of the verifier's systems."""
 
-import time
 from functools import cached_property
 from typing import Any
 
@@ -138,7 +137,7 @@ class Solves:
         return point
 
     def _run(self, problem: Problem, **options: Any) -> Result:
-        left = max(self.budget.deadline - time.monotonic(), 0.0)
+        left = max(self.budget.time_left, 0.0)
         options |= {"time_limit": left, "max_iterations": self._most_iterations}
         return solve(problem, self._solver, noise=self._noise, **options)
 
