@@ -26,13 +26,13 @@ from sdpjordan.checking.original import Original
 from sdpjordan.checking.units import units_of
 from sdpjordan.model.budget import Budget
 from sdpjordan.model.problem import snapshot
-from sdpjordan.presolvers.screening import share_left
 from sdpjordan.steps.chain import Chain
 from sdpjordan.steps.cone_change import change_cones
 from sdpjordan.steps.dualization import dualize
 from sdpjordan.steps.equilibration import equilibrate, normalize
 from sdpjordan.steps.pruning import drop_empty
 from sdpjordan.steps.substitution import eliminate
+from sdpjordan.subspaces.screen import distinct_share
 from sdpjordan_clarabel.cones import CONES
 from sdpjordan_clarabel.translation import native_form
 
@@ -95,7 +95,7 @@ def stages(problem: sj.Problem) -> dict[str, float]:
 
     original = timed("Snapshot", lambda: Original(snapshot(problem)))
     meant = timed("Noise", lambda: original.problem)
-    timed("Screen", lambda: share_left(meant))
+    timed("Screen", lambda: distinct_share(meant, 1.0))
     timed("Elimination", lambda: eliminate(Chain(meant), rng, Budget(), may_fill=False))
     chain = timed("Hand-off", lambda: hand_off(dualize(Chain(meant))))
     y, x = (rng.standard_normal(size) for size in chain.problem.A.shape)
