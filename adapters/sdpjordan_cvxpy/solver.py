@@ -60,6 +60,8 @@ class SDPJordan(ConicSolver):
     EXP_CONE_ORDER: Any = [0, 1, 2]  # noqa: RUF012
     PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
     PSD_SQRT2_SCALING: Any = True
+    # From 1.10 on, CVXPY would otherwise pick a compiler that mirrors one triangle of a form.
+    REQUIRES_PARAM_TENSORS: Any = True
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__()
@@ -107,7 +109,7 @@ class SDPJordan(ConicSolver):
         # The Boolean variables of a `FiniteSet` appear only now, after CVXPY has asked `can_solve`.
         if problem.is_mixed_integer():
             raise SolverError(f"The solver {self.name()} does not take integer variables.")
-        if not problem.parameters or problem.P is not None:
+        if not (problem.parameters and hasattr(problem, "A")) or problem.P is not None:
             data, inverse_data = super().apply(problem)
             return data | {settings.OFFSET: inverse_data[settings.OFFSET]}, inverse_data
         problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
