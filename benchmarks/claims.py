@@ -15,8 +15,8 @@ import clarabel
 
 import sdpjordan as sj
 from sdpjordan.model.solution import complete
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.dualization import dualize
+from sdpjordan.presolve.basic.dualization import dualize
+from sdpjordan.presolve.chain import Chain
 from sdpjordan_clarabel import to_clarabel
 from tests.disguised import is_fooled, outcome
 

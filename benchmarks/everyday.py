@@ -24,8 +24,8 @@ import numpy as np
 from benchmarks import models
 from benchmarks.instances import agree
 from benchmarks.tables import markdown
-from sdpjordan.processes.calls import NoReturnError, call
-from sdpjordan.processes.supervisor import workplace
+from sdpjordan.base.calls import NoReturnError, call
+from sdpjordan.base.supervisor import workplace
 from sdpjordan_cvxpy import SDPJordan
 
 CUT_OFF, START_SECONDS = 20.0, 5.0

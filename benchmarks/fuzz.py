@@ -19,7 +19,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.tables import markdown
-from sdpjordan.model import memory
+from sdpjordan.base import memory
 from tests.formats import fuzzing
 
 SECONDS, BYTES = 5, 10**9

@@ -22,17 +22,17 @@ import sdpjordan as sj
 from benchmarks import families
 from benchmarks.tables import markdown
 from sdpjordan.backends.cost import shape_of
+from sdpjordan.base.budget import Budget
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.units import units_of
-from sdpjordan.model.budget import Budget
 from sdpjordan.model.problem import snapshot
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.cone_change import change_cones
-from sdpjordan.steps.dualization import dualize
-from sdpjordan.steps.equilibration import equilibrate, normalize
-from sdpjordan.steps.pruning import drop_empty
-from sdpjordan.steps.substitution import eliminate
-from sdpjordan.subspaces.screen import distinct_share
+from sdpjordan.presolve.basic.cone_change import change_cones
+from sdpjordan.presolve.basic.dualization import dualize
+from sdpjordan.presolve.basic.equilibration import equilibrate, normalize
+from sdpjordan.presolve.basic.pruning import drop_empty
+from sdpjordan.presolve.basic.substitution import eliminate
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.symmetry.screen import distinct_share
 from sdpjordan_clarabel.cones import CONES
 from sdpjordan_clarabel.translation import native_form
 

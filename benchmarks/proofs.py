@@ -19,7 +19,7 @@ from typing import NamedTuple, TypeVar
 
 import sdpjordan as sj
 from benchmarks.instances import Instance, folder_parser, read_expected
-from tests.proving.planted import planted
+from tests.proofs.planted import planted
 
 ONE_SIDE, BOTH_SIDES, WIDTH, PROOF_COST, CHECK_COST = 0.9, 0.7, 1e-6, 4, 1
 

@@ -19,7 +19,7 @@ import numpy as np
 import sdpjordan as sj
 from benchmarks import families
 from benchmarks.tables import markdown
-from sdpjordan.model import memory
+from sdpjordan.base import memory
 
 Builder = Callable[[], sj.Problem]
 

@@ -21,9 +21,9 @@ from benchmarks.racing import ALONE
 from benchmarks.tables import markdown
 from examples.power_flow import random_network, relaxation
 from sdpjordan.backends import discovery
+from sdpjordan.base.calls import NoReturnError, call
+from sdpjordan.base.supervisor import workplace
 from sdpjordan.comparison.direct import solve_directly
-from sdpjordan.processes.calls import NoReturnError, call
-from sdpjordan.processes.supervisor import workplace
 from tests.sparse_problems import OUTCOMES, band, random_problem
 
 ORDERS = (1000, 2000, 5000, 10_000, 100_000)

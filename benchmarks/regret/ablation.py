@@ -11,8 +11,8 @@ from unittest.mock import patch
 import sdpjordan as sj
 from benchmarks.regret.children import call
 from sdpjordan.model.solution import ANSWERS
-from sdpjordan.planning import pipeline, policy
-from sdpjordan.presolvers import presolver
+from sdpjordan.presolve import presolver
+from sdpjordan.solving import pipeline, policy
 
 #: The module of each constant, and a value that switches its mechanism off.
 WITHOUT = {

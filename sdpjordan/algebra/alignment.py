@@ -11,8 +11,8 @@ from sdpjordan.algebra import jordan
 from sdpjordan.algebra.copies import Copies, clifford_units, polar
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.peirce import Linkage, Peirce, require_ideals
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints
 
 # Enough random combinations to span the three imaginary units of the quaternions comfortably.
 _PROBES = 6

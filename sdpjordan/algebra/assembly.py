@@ -13,8 +13,8 @@ from sdpjordan.algebra.ideals import own_cone
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.peirce import Linkage
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, Mask, assemble, group_by
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, Mask, assemble, group_by
 from sdpjordan.model.cones import Cone, Nonnegative, SecondOrder
 from sdpjordan.model.vectorization import SQRT2, triangle
 

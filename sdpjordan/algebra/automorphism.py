@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats
 from sdpjordan.model.blocks import MatrixBlocks, SpinBlocks
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.layout import Layout

@@ -13,8 +13,8 @@ import numpy as np
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.peirce import Linkage, Peirce, require_ideals
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, group_by
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, group_by
 
 
 @dataclass

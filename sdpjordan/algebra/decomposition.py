@@ -14,6 +14,7 @@ from sdpjordan.algebra import jordan
 from sdpjordan.algebra.alignment import Aligner, SpinCopies
 from sdpjordan.algebra.assembly import Assembly
 from sdpjordan.algebra.copies import Copies, matrix_copies
+from sdpjordan.algebra.costs import eigen_seconds, product_seconds
 from sdpjordan.algebra.frame import Frame
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.peirce import (
@@ -25,9 +26,9 @@ from sdpjordan.algebra.peirce import (
     require_even_cells,
 )
 from sdpjordan.algebra.sparsity import sparsify
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Ints
-from sdpjordan.model.budget import CALL, Budget, eigen_seconds, product_seconds
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Ints
+from sdpjordan.base.budget import CALL, Budget
 from sdpjordan.model.layout import Layout
 
 _MOST_SPLITS = 40

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model.arrays import Sparse, assemble, column_squares, scale_columns
+from sdpjordan.base.arrays import Sparse, assemble, column_squares, scale_columns
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import (
     MATRIX_CONES,
     PSD,
@@ -22,7 +23,6 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
     SecondOrder,
 )
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.vectorization import SQRT2, position, triangle
 
 

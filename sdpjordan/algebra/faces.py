@@ -11,8 +11,8 @@ import numpy as np
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse, assemble, group_by, largest
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, assemble, group_by, largest
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import SQRT2, position, triangle, units

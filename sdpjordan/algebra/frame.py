@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdpjordan.algebra import jordan
-from sdpjordan.model.arrays import Floats, Ints, group_by, largest
+from sdpjordan.base.arrays import Floats, Ints, group_by, largest
 from sdpjordan.model.layout import Layout
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats
+from sdpjordan.base.arrays import Floats
 from sdpjordan.model.cones import MATRIX_CONES, Cone, MatrixCone, Nonnegative, SecondOrder
 from sdpjordan.model.layout import Layout
 

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.pullback import pull_back
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.model.arrays import Floats, Sparse, assemble, column_squares, ranges
-from sdpjordan.model.budget import Budget
+from sdpjordan.base.arrays import Floats, Sparse, assemble, column_squares, ranges
+from sdpjordan.base.budget import Budget
 from sdpjordan.model.cones import Cone, MatrixCone, Nonnegative
 from sdpjordan.model.layout import Layout
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.base.arrays import Floats, largest
 from sdpjordan.model.layout import Layout
 
 

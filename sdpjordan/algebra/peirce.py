@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components, mini
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.frame import Frame
-from sdpjordan.model.arrays import (
+from sdpjordan.base.arrays import (
     Floats,
     Ints,
     Mask,

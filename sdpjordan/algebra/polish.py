@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
+from sdpjordan.algebra.costs import product_seconds
 from sdpjordan.algebra.subalgebra import Subalgebra
-from sdpjordan.model.arrays import Floats, Sparse, assemble, starts_of
+from sdpjordan.base.arrays import Floats, Sparse, assemble, starts_of
+from sdpjordan.base.budget import Budget
 from sdpjordan.model.blocks import SpinBlocks
-from sdpjordan.model.budget import Budget, product_seconds
 
 _ITERATIONS = 60
 # Longer second-order blocks are left as they are, since K grows as the square of the length.

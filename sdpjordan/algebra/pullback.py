@@ -11,8 +11,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from sdpjordan.algebra.rotation import Rotation
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import (
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import (
     Floats,
     Ints,
     Sparse,
@@ -22,7 +22,7 @@ from sdpjordan.model.arrays import (
     row_indices,
     row_norms,
 )
-from sdpjordan.model.budget import DENSE_FLOP, SWEEP, Budget
+from sdpjordan.base.budget import DENSE_FLOP, SWEEP, Budget
 from sdpjordan.model.vectorization import locate
 
 # The numbers held at a time by one pass.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats, Ints, Sparse
+from sdpjordan.base.arrays import Floats, Ints, Sparse
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.cones import MatrixCone
 

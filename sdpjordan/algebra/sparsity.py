@@ -10,7 +10,7 @@ import scipy.linalg
 
 from sdpjordan.algebra.copies import Copies
 from sdpjordan.algebra.frame import Frame
-from sdpjordan.model.arrays import Floats, Ints, Mask
+from sdpjordan.base.arrays import Floats, Ints, Mask
 
 # Up to this rank a dense basis costs little, and there may be too many ideals to visit one by one.
 _SMALL_RANK = 4

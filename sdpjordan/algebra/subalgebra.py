@@ -7,7 +7,7 @@ import numpy as np
 
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.isomorphism import Isomorphism
-from sdpjordan.model.arrays import Floats, largest
+from sdpjordan.base.arrays import Floats, largest
 from sdpjordan.model.layout import Layout
 
 

@@ -10,10 +10,10 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import target_of
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.model.arrays import Ints
-from sdpjordan.model.budget import CALL, DENSE_FLOP
+from sdpjordan.base.arrays import Ints
+from sdpjordan.base.budget import CALL, DENSE_FLOP
+from sdpjordan.linalg.fill import Fill, gram_fill, saddle_fill
 from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
-from sdpjordan.model.fill import Fill, gram_fill, saddle_fill
 from sdpjordan.model.problem import Problem, layout_of
 
 _ITERATIONS = 20

@@ -5,7 +5,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import NamedTuple
 
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.model.errors import InputError, UnavailableError
+from sdpjordan.base.errors import InputError, UnavailableError
 
 GROUP = "sdpjordan.backends"
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model.arrays import Sparse
+from sdpjordan.base.arrays import Sparse
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import Cone, Nonnegative, RotatedSecondOrder, SecondOrder
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix
 from sdpjordan.model.solution import CERTIFICATES, Solution
 from sdpjordan.model.vectorization import SQRT2

@@ -8,9 +8,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral, Real
 from typing import Any, Protocol, runtime_checkable
 
-from sdpjordan.model import tolerances
+from sdpjordan.base import tolerances
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import Cone
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution
 

@@ -11,11 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpjordan.checking.cones import deficit
-from sdpjordan.checking.faces import ProvenFace, lost_beside_axis
-from sdpjordan.checking.units import units_of
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import (
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import (
     Sparse,
     largest,
     reduce_rows,
@@ -23,6 +20,9 @@ from sdpjordan.model.arrays import (
     scale_columns,
     with_values,
 )
+from sdpjordan.checking.cones import deficit
+from sdpjordan.checking.faces import ProvenFace, lost_beside_axis
+from sdpjordan.checking.units import units_of
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, quadratic_of
 from sdpjordan.model.solution import Solution, complete
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpjordan.algebra import jordan
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, largest
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, largest
+from sdpjordan.linalg.cholesky import is_packed_definite, upper_factor
 from sdpjordan.model.blocks import MatrixBlocks
-from sdpjordan.model.cholesky import is_packed_definite, upper_factor
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import SQRT2
 

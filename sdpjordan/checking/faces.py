@@ -13,10 +13,10 @@ import numpy as np
 
 from sdpjordan.algebra.faces import expose
 from sdpjordan.algebra.isomorphism import Isomorphism
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, largest, reduce_rows
 from sdpjordan.checking.cones import Deficit, Sizes, deficit
 from sdpjordan.checking.units import units_of
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, largest, reduce_rows
 from sdpjordan.model.cones import SecondOrder
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdpjordan.base import tolerances
 from sdpjordan.checking.certificates import CertificateErrors, measure_ray
 from sdpjordan.checking.faces import ProvenFace, proven_face
 from sdpjordan.checking.optimality import Optimality, OptimalityErrors, measure_optimum
-from sdpjordan.model import tolerances
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status, complete
 

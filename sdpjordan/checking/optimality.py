@@ -5,11 +5,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, largest
 from sdpjordan.checking.cones import cone_violation, deficit
 from sdpjordan.checking.faces import ProvenFace
 from sdpjordan.checking.units import units_of
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, largest
 from sdpjordan.model.problem import (
     Problem,
     layout_of,

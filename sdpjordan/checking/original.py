@@ -7,11 +7,11 @@ from numbers import Real
 
 import numpy as np
 
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Ints, with_values
+from sdpjordan.base.errors import InputError
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.judge import Verdict, check
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Ints, with_values
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines, noisy_sides
 from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
 from sdpjordan.model.solution import CERTIFICATES, Solution

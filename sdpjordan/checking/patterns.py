@@ -15,12 +15,12 @@ import qdldl
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from sdpjordan.chordal.patterns import Pattern
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints
 from sdpjordan.model.cones import Free
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.nonsymmetric import NonsymmetricBlocks
+from sdpjordan.model.patterns import Pattern
 from sdpjordan.model.problem import Problem, cost_of, derive
 
 # The most negative eigenvalue is bracketed to within this factor.

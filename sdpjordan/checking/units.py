@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Mask, reduce_rows, with_values
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Mask, reduce_rows, with_values
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, per_problem
 
 # Entries that the first fit leaves this far below their neighbours have no say in the second.

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from sdpjordan.base.errors import Error
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.text import complain, printing
-from sdpjordan.model.errors import Error
 
 _SUBSPACES = "auto, opt, signed, 01, partition, coordinate, data or none."
 _FORMS = "auto, decomposed or projected."

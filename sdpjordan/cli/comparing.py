@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 
+from sdpjordan.base.errors import InputError, UnavailableError
 from sdpjordan.cli import comparison_tables, pictures
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
@@ -14,7 +15,6 @@ from sdpjordan.cli.text import print_json
 from sdpjordan.comparison.comparing import compare
 from sdpjordan.comparison.outcome import REFUSED
 from sdpjordan.comparison.records import Record, is_answered
-from sdpjordan.model.errors import InputError, UnavailableError
 
 _CONNECT_SECONDS = 10
 

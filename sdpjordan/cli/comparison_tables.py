@@ -7,12 +7,12 @@ from itertools import groupby
 from rich.console import Group
 from rich.text import Text
 
+from sdpjordan.base.memory import in_words
 from sdpjordan.cli import terminal
 from sdpjordan.cli.text import in_seconds, printable
 from sdpjordan.comparison.outcome import CRASHED, OUT_OF_MEMORY, REFUSED
 from sdpjordan.comparison.records import Record, is_answered
 from sdpjordan.formats.streams import writing
-from sdpjordan.model.memory import in_words
 
 _COLUMNS: dict[str, terminal.Side] = {
     "Solver": "left",

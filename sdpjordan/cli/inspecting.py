@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from rich.table import Table
 
 from sdpjordan.algebra.ideals import ideals_of
+from sdpjordan.base.errors import TooLargeError
 from sdpjordan.cli import pictures, terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
@@ -17,12 +18,11 @@ from sdpjordan.cli.summary import problem_fields, ranks, structure_fields
 from sdpjordan.cli.text import in_seconds, print_json
 from sdpjordan.comparison.remainder import remaining_cones, remaining_dimension
 from sdpjordan.formats.files import read
-from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.reduce import reduce
-from sdpjordan.result import Reduction
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.structure import describe_stages
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.structure import describe_stages
+from sdpjordan.solving.reduce import reduce
+from sdpjordan.solving.result import Reduction
 
 _SUBSPACES = ("none", "data", "coordinate", "partition", "01", "signed", "opt")
 # Faces take linear programs with a few columns for each dimension, and recentring Newton steps.

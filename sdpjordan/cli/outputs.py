@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.formats.atomic import atomic_output
-from sdpjordan.model.errors import Error, InputError
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:

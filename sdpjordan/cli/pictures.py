@@ -4,8 +4,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sdpjordan.base.errors import InputError, UnavailableError
 from sdpjordan.formats.atomic import atomic_output
-from sdpjordan.model.errors import InputError, UnavailableError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

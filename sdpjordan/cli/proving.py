@@ -8,7 +8,7 @@ from sdpjordan.cli.progress import working
 from sdpjordan.cli.verifying import report_proof
 from sdpjordan.formats.files import read
 from sdpjordan.formats.proofs import save_proof
-from sdpjordan.proving.prove import prove
+from sdpjordan.proofs.prove import prove
 
 
 def run(

@@ -10,7 +10,7 @@ from sdpjordan.cli.summary import findings, ranks, reduction_fields, sizes
 from sdpjordan.cli.text import print_json
 from sdpjordan.formats.files import read, require_writable, writable_cones, write
 from sdpjordan.formats.maps import save_map
-from sdpjordan.reduce import reduce
+from sdpjordan.solving.reduce import reduce
 
 
 def run(

@@ -12,7 +12,7 @@ from sdpjordan.cli.text import complain, in_seconds, print_json
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Status
-from sdpjordan.result import Result
+from sdpjordan.solving.result import Result
 
 _MEANINGS = {
     Status.PRIMAL_INFEASIBLE: "The primal side has no solution: no point meets the constraints.",

@@ -10,7 +10,7 @@ from sdpjordan.cli.progress import working
 from sdpjordan.cli.report import report_result, report_shortage
 from sdpjordan.formats.files import read
 from sdpjordan.formats.solutions import write_solution
-from sdpjordan.solve import solve
+from sdpjordan.solving.solve import solve
 
 
 def run(

@@ -13,16 +13,16 @@ from matplotlib.legend_handler import HandlerTuple
 from matplotlib.patches import Patch
 
 from sdpjordan.algebra.ideals import Kind, ideals_of
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Ints
 from sdpjordan.cli.mosaic import Mosaic, Pixels, Stack
 from sdpjordan.cli.pictures import COLOURS
 from sdpjordan.cli.summary import methods
 from sdpjordan.cli.text import counted, printable
 from sdpjordan.comparison.remainder import conic_dimension, remaining_cones
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Ints
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import layout_of
-from sdpjordan.result import Reduction
+from sdpjordan.solving.result import Reduction
 
 # What is left to solve for is plain on both sides, so that colour only ever means structure.
 _ZERO, _PLAIN = "0.93", "#6B7785"

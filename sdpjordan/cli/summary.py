@@ -15,12 +15,12 @@ from sdpjordan.comparison.remainder import conic_dimension, remaining_cones, rem
 from sdpjordan.model.cones import Cone, Power
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.result import Reduction, describe_ranks
-from sdpjordan.steps.decision import is_decided
-from sdpjordan.steps.equilibration import Equilibration
-from sdpjordan.steps.face import Face
-from sdpjordan.steps.restriction import Restriction
-from sdpjordan.steps.structure import Stage, ideals_after, stages
+from sdpjordan.presolve.basic.decision import is_decided
+from sdpjordan.presolve.basic.equilibration import Equilibration
+from sdpjordan.presolve.faces.step import Face
+from sdpjordan.presolve.structure import Stage, ideals_after, stages
+from sdpjordan.presolve.symmetry.step import Restriction
+from sdpjordan.solving.result import Reduction, describe_ranks
 
 _MOST_RANKS = 12
 

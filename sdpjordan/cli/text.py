@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-from sdpjordan.model.errors import InputError
+from sdpjordan.base.errors import InputError
 
 _ASCII = str.maketrans(
     {"→": "->", "×": "x", "…": "...", "≥": ">=", "─": "-", "⪰": ">=", "±": "+/-"}

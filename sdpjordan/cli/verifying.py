@@ -2,15 +2,15 @@
 
 from rich.text import Text
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.cli import terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.progress import working
 from sdpjordan.cli.text import print_json
 from sdpjordan.formats.files import read
 from sdpjordan.formats.proofs import load_proof
-from sdpjordan.model.errors import InputError
-from sdpjordan.verification.proof import Proof, outward
-from sdpjordan.verification.verify import verify
+from sdpjordan.proofs.verifier.proof import Proof, outward
+from sdpjordan.proofs.verifier.verify import verify
 
 
 def run(*, file: str, proof_file: str, relax: bool, as_json: bool) -> Exit:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from sdpjordan.backends import discovery
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.errors import Error
 from sdpjordan.checking.judge import Errors, check
 from sdpjordan.comparison import outcome
 from sdpjordan.comparison.direct import solve_directly
@@ -14,10 +16,8 @@ from sdpjordan.comparison.outcome import Outcome, unanswered
 from sdpjordan.comparison.remainder import remaining_dimension
 from sdpjordan.comparison.warming import warm_up
 from sdpjordan.formats.files import read
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.errors import Error
 from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.solve import solve
+from sdpjordan.solving.solve import solve
 
 
 class _Meter:

@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
+from sdpjordan.base import tolerances
+from sdpjordan.base.errors import InputError
 from sdpjordan.comparison.isolation import run_isolated
 from sdpjordan.comparison.journal import Journal, key_of
 from sdpjordan.comparison.outcome import CRASHED, REFUSED, Outcome, unanswered
 from sdpjordan.comparison.records import Record, record_of, with_speedups
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.model import tolerances
-from sdpjordan.model.errors import InputError
-from sdpjordan.presolvers.settings import Settings
+from sdpjordan.presolve.settings import Settings
 
 _log = logging.getLogger("sdpjordan")
 

@@ -5,7 +5,7 @@ from typing import Any
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution
-from sdpjordan.steps.cone_change import convert
+from sdpjordan.presolve.basic.cone_change import convert
 
 
 def solve_directly(problem: Problem, backend: Backend, **options: Any) -> Solution:

@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from sdpjordan.base import memory
+from sdpjordan.base.calls import NoReturnError, call
+from sdpjordan.base.supervisor import Ending, workplace
 from sdpjordan.comparison import child, outcome
 from sdpjordan.comparison.outcome import Outcome, unanswered
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.model import memory
 from sdpjordan.model.solution import Status
-from sdpjordan.processes.calls import NoReturnError, call
-from sdpjordan.processes.supervisor import Ending, workplace
 
 # A solver is told the time limit, and gets this much longer to stop by itself.
 _GRACE_FACTOR, _GRACE_SECONDS = 1.05, 1.0

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.comparison.outcome import Outcome
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.model.errors import InputError
 
 FORMAT = "sdpjordan-journal"
 VERSION = 1

@@ -2,8 +2,8 @@
 
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import layout_of
-from sdpjordan.result import Reduction
-from sdpjordan.steps.structure import stages
+from sdpjordan.presolve.structure import stages
+from sdpjordan.solving.result import Reduction
 
 
 def remaining_cones(reduction: Reduction) -> Layout:

@@ -13,8 +13,8 @@ from sdpjordan.comparison.direct import solve_directly
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.vectorization import svec
-from sdpjordan.reduce import reduce
-from sdpjordan.solve import solve
+from sdpjordan.solving.reduce import reduce
+from sdpjordan.solving.solve import solve
 
 # Solvers compile one kernel for dense data and another for sparse, which needs this large an order.
 _ORDERS = (3, 11)

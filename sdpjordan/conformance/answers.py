@@ -3,15 +3,15 @@
 from typing import Any
 
 from sdpjordan.backends.protocol import Backend, Options
+from sdpjordan.base import tolerances
+from sdpjordan.base.errors import InputError
 from sdpjordan.checking.judge import Verdict, check
 from sdpjordan.conformance.cases import Case
-from sdpjordan.model import tolerances
 from sdpjordan.model.cones import Free, Nonnegative
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import ANSWERS, Solution
-from sdpjordan.solve import solve
-from sdpjordan.steps.cone_change import convert
+from sdpjordan.presolve.basic.cone_change import convert
+from sdpjordan.solving.solve import solve
 
 
 def require(condition: object, complaint: str) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats
+from sdpjordan.base.arrays import Floats
 from sdpjordan.model.cones import (
     PSD,
     Cone,

@@ -15,7 +15,7 @@ from sdpjordan.conformance.cases import Case, infeasible, planted, unbounded
 from sdpjordan.model.cones import PSD, Nonnegative
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Status
-from sdpjordan.steps.cone_change import convert
+from sdpjordan.presolve.basic.cone_change import convert
 
 _LOOSE = 1e-3
 

@@ -2,10 +2,10 @@
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend
+from sdpjordan.base.errors import InputError
 from sdpjordan.conformance import options
 from sdpjordan.conformance.answers import solves
 from sdpjordan.conformance.cases import CASES
-from sdpjordan.model.errors import InputError
 
 _OPTIONS = {
     "tolerance": options.tolerance,

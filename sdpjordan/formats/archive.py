@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
-from sdpjordan.model.errors import InputError
 
 _CONES = {kind.__name__: kind for kind in CONE_TYPES}
 _CSR = {name: name for name in ("data", "indices", "indptr", "shape")}

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import Ints, Sparse, keep_entries, starts_of
 from sdpjordan.formats.entries import BlockTable
-from sdpjordan.model.arrays import Ints, Sparse, keep_entries, starts_of
 from sdpjordan.model.cones import Cone, Free, Nonnegative, RotatedSecondOrder, SecondOrder
 from sdpjordan.model.problem import Problem, cost_of, derive
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from sdpjordan.model.errors import InputError
+from sdpjordan.base.errors import InputError
 
 
 @contextmanager

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdpjordan.base import memory
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.formats.archive import Encoder, Form, decode
 from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, reading
-from sdpjordan.model import memory
-from sdpjordan.model.errors import Error, InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 _NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import embed_cone, target_of
+from sdpjordan.base.arrays import Ints, assemble, group_by, row_indices, starts_of
 from sdpjordan.formats.entries import stacked
-from sdpjordan.model.arrays import Ints, assemble, group_by, row_indices, starts_of
 from sdpjordan.model.cones import PSD, Cone, HermitianPSD
 from sdpjordan.model.problem import Problem, derive, layout_of
 from sdpjordan.model.vectorization import SQRT2, locate, position

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import Floats, Ints, Sparse, row_indices, starts_of
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.text import Passage
-from sdpjordan.model.arrays import Floats, Ints, Sparse, row_indices, starts_of
 from sdpjordan.model.cones import Cone, MatrixCone
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem, cost_of, derive
 from sdpjordan.model.vectorization import SQRT2, locate, position
 

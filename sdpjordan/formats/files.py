@@ -2,6 +2,7 @@
 
 import warnings
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.cbf.writing import CBF
 from sdpjordan.formats.packing import ZIP, only_member
 from sdpjordan.formats.recognition import parse
@@ -11,7 +12,6 @@ from sdpjordan.formats.sedumi.writing import SEDUMI
 from sdpjordan.formats.streams import FilePath, extension, reading, writing
 from sdpjordan.formats.targets import Target
 from sdpjordan.model.cones import Cone
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 _TARGETS = {".dat-s": SDPA, ".mat": SEDUMI, ".cbf": CBF}

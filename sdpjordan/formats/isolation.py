@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdpjordan.model.errors import InputError, TooLargeError, UnavailableError
-from sdpjordan.processes.calls import NoReturnError, call
-from sdpjordan.processes.supervisor import workplace
+from sdpjordan.base.calls import NoReturnError, call
+from sdpjordan.base.errors import InputError, TooLargeError, UnavailableError
+from sdpjordan.base.supervisor import workplace
 
 # A hundred times what a sound file takes, so that only a parser that is stuck runs out of time.
 _START_SECONDS = 30.0

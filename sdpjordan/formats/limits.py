@@ -1,7 +1,7 @@
 """The largest problem that a file may declare, checked before anything is allocated."""
 
-from sdpjordan.model import memory
-from sdpjordan.model.errors import TooLargeError
+from sdpjordan.base import memory
+from sdpjordan.base.errors import TooLargeError
 
 MAX_VARIABLES = 10**10
 MAX_EQUATIONS = 10**9

@@ -5,34 +5,34 @@ import numpy as np
 from sdpjordan.algebra.automorphism import Automorphism
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
+from sdpjordan.base.errors import InputError
 from sdpjordan.checking.original import Original
-from sdpjordan.chordal.cliques import CliqueTree
 from sdpjordan.formats.archive import form
 from sdpjordan.formats.container import Container
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.model.errors import InputError
+from sdpjordan.linalg.cliques import CliqueTree
 from sdpjordan.model.problem import Problem, layout_of, snapshot
 from sdpjordan.model.quadratic import Quadratic
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.result import Reduction
-from sdpjordan.steps.centred_restriction import CentredRestriction, MovedEquations
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.cone_change import ConeChange
-from sdpjordan.steps.decision import Decision
-from sdpjordan.steps.denoising import Denoising
-from sdpjordan.steps.dualization import Dualization, Transposition
-from sdpjordan.steps.equilibration import Equilibration, Scaling
-from sdpjordan.steps.face import Face
-from sdpjordan.steps.negation import Negation
-from sdpjordan.steps.outliers import SettingAside
-from sdpjordan.steps.pruning import Pruning
-from sdpjordan.steps.recentring import Recentring
-from sdpjordan.steps.restriction import Restriction
-from sdpjordan.steps.split_original import as_judged, from_problem
-from sdpjordan.steps.splitting import Splitting
-from sdpjordan.steps.substitution import Substitution
-from sdpjordan.subspaces.equations import Equations
-from sdpjordan.subspaces.subspace import Subspace
+from sdpjordan.presolve.basic.cone_change import ConeChange
+from sdpjordan.presolve.basic.decision import Decision
+from sdpjordan.presolve.basic.denoising import Denoising
+from sdpjordan.presolve.basic.dualization import Dualization, Transposition
+from sdpjordan.presolve.basic.equations import Equations
+from sdpjordan.presolve.basic.equilibration import Equilibration, Scaling
+from sdpjordan.presolve.basic.negation import Negation
+from sdpjordan.presolve.basic.outliers import SettingAside
+from sdpjordan.presolve.basic.pruning import Pruning
+from sdpjordan.presolve.basic.substitution import Substitution
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.chordal.split_original import as_judged, from_problem
+from sdpjordan.presolve.chordal.step import Splitting
+from sdpjordan.presolve.faces.step import Face
+from sdpjordan.presolve.recentre.centred_restriction import CentredRestriction, MovedEquations
+from sdpjordan.presolve.recentre.step import Recentring
+from sdpjordan.presolve.symmetry.step import Restriction
+from sdpjordan.presolve.symmetry.subspace import Subspace
+from sdpjordan.solving.result import Reduction
 
 VERSION = 3
 

@@ -4,10 +4,10 @@ import re
 
 import scipy.sparse as sp
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.isolation import Parser
 from sdpjordan.formats.refusals import integers_refused
 from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 TASK, JSON, PTF = (

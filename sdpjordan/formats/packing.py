@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_bytes
 from sdpjordan.formats.text import quoted
-from sdpjordan.model.errors import InputError
 
 if sys.version_info >= (3, 14):
     from compression import zstd

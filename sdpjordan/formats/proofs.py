@@ -5,12 +5,12 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.archive import form
 from sdpjordan.formats.container import Container
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.model.errors import InputError
-from sdpjordan.verification.proof import STATUSES, Proof, Witness
-from sdpjordan.verification.systems import CLAIMS
+from sdpjordan.proofs.verifier.proof import STATUSES, Proof, Witness
+from sdpjordan.proofs.verifier.systems import CLAIMS
 
 # The tags and keys are the format. A new one needs a new version.
 _FORMS = {

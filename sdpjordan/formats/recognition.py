@@ -2,6 +2,7 @@
 
 import re
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats import mosek_task
 from sdpjordan.formats.cbf.reading import read_cbf
 from sdpjordan.formats.cbf.writing import CBF
@@ -14,7 +15,6 @@ from sdpjordan.formats.remarks import Remarks
 from sdpjordan.formats.sdpa.reading import read_sdpa
 from sdpjordan.formats.sdpa.writing import SDPA
 from sdpjordan.formats.text import check_last_line, plain_text, quoted
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 _LEADING_COMMENTS = re.compile(rb'(?:\s++|["*#%].*+)*+')

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from sdpjordan.model.errors import InputError
+from sdpjordan.base.errors import InputError
 
 # Takes a doubt about a file, worded like an error, to be issued if the file is read after all.
 Warn: TypeAlias = Callable[[str], None]

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Self
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_bytes
 from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
-from sdpjordan.model.errors import InputError
 
 VERSION = 1
 NAME = "sdpjordan"

@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpjordan.chordal.patterns import ShortVector
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, writing
-from sdpjordan.model.arrays import Floats
 from sdpjordan.model.cones import PSD, HermitianPSD
-from sdpjordan.model.errors import Error, InputError
 from sdpjordan.model.factors import whole_vector
 from sdpjordan.model.layout import Layout
+from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.model.validation import as_vector
-from sdpjordan.result import Result, held
-from sdpjordan.steps.split_original import Vector
+from sdpjordan.presolve.chordal.split_original import Vector
+from sdpjordan.solving.result import Result, held
 
 FORMAT = "sdpjordan-solution"
 VERSION = 2

@@ -5,6 +5,9 @@ from warnings import warn
 
 import numpy as np
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, largest, row_norms
+from sdpjordan.base.errors import InputError
 from sdpjordan.checking.judge import check
 from sdpjordan.formats.sdpa.answers import (
     MORE_DIGITS,
@@ -18,9 +21,6 @@ from sdpjordan.formats.sdpa.writing import SDPA
 from sdpjordan.formats.solution_json import parse_solution, write_solution
 from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.formats.text import check_last_line, plain_text
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, largest, row_norms
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Solution, Status, complete
 

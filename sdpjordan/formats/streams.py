@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from sdpjordan.base.errors import Error, InputError, TooLargeError
 from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.packing import COMPRESSIONS, decompressed, drain
-from sdpjordan.model.errors import Error, InputError, TooLargeError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.arrangement import arrange, rearranged
 from sdpjordan.formats.conversion import converted
 from sdpjordan.formats.remarks import Remarks
 from sdpjordan.model.cones import Cone
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem, cost_of, derive, layout_of, same_data, stored_cost
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.cone_change import change_cones
+from sdpjordan.presolve.basic.cone_change import change_cones
+from sdpjordan.presolve.chain import Chain
 
 
 @dataclass(frozen=True)

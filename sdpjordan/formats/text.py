@@ -11,10 +11,10 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import Ints, Mask
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.refusals import Warn
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import Ints, Mask
-from sdpjordan.model.errors import InputError
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import ClassVar
 
-from sdpjordan.model.errors import InputError
+from sdpjordan.base.errors import InputError
 
 
 @dataclass(frozen=True, slots=True, repr=False)

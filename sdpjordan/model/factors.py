@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import Floats, Ints, largest
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Ints, largest
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import SQRT2, position, units
 

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse, assemble, group_by, ranges, starts_of
+from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, assemble, group_by, ranges, starts_of
 from sdpjordan.model.blocks import Blocks, MatrixBlocks, SpinBlocks
 from sdpjordan.model.cones import (
     CONE_TYPES,

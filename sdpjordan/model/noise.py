@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import (
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import (
     Floats,
     Ints,
     Mask,

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats, Ints, Mask
+from sdpjordan.base.arrays import Floats, Ints, Mask
 from sdpjordan.model.blocks import Blocks
 from sdpjordan.model.cones import Cone, Power
 

@@ -9,10 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Ints, Sparse, row_norms, with_last_entries, with_values
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import Floats, Ints, Sparse, row_norms, with_last_entries, with_values
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import Cone, Free, MatrixCone, RotatedSecondOrder
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.quadratic import Quadratic, square_root
 from sdpjordan.model.validation import as_cones, as_cost, as_matrix, as_number, as_vector

@@ -7,8 +7,8 @@ import qdldl
 import scipy.linalg
 import scipy.sparse as sp
 
-from sdpjordan.model import memory, tolerances
-from sdpjordan.model.arrays import (
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import (
     Floats,
     Sparse,
     assemble,
@@ -18,9 +18,9 @@ from sdpjordan.model.arrays import (
     scale_columns,
     scale_rows,
 )
-from sdpjordan.model.cholesky import upper_factor
-from sdpjordan.model.errors import InputError
-from sdpjordan.model.fill import gram_fill
+from sdpjordan.base.errors import InputError
+from sdpjordan.linalg.cholesky import upper_factor
+from sdpjordan.linalg.fill import gram_fill
 
 # From this share of nonzeros on, or up to this order, the factorisation is dense.
 _DENSE, _SMALL_ORDER = 0.1, 200

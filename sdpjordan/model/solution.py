@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from sdpjordan.model.arrays import Floats
-from sdpjordan.model.errors import InputError
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.problem import Problem
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Sparse
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import Floats, Sparse
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import CONE_TYPES, Cone
-from sdpjordan.model.errors import InputError
 
 
 def as_vector(data: Any, name: str, length: int | None = None) -> Floats:

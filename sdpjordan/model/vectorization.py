@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, ranges
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, ranges
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import PSD, Cone, MatrixCone
-from sdpjordan.model.errors import InputError
 
 SQRT2 = math.sqrt(2.0)
 

@@ -37,9 +37,10 @@ def test_a_lack_of_memory_is_raised(name, capfd):
 def test_no_estimate_depends_on_what_is_loaded():
     program = """
 import sdpjordan as sj
-from sdpjordan.backends import cost, discovery
+from sdpjordan.backends import cost
+from sdpjordan.backends import discovery
 from sdpjordan.conformance.cases import planted
-from sdpjordan.faces.dominance import least_seconds
+from sdpjordan.presolve.faces.dominance import least_seconds
 
 def estimates():
     shape = cost.shape_of(planted(sj.PSD(8)).problem)

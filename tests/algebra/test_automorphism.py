@@ -4,9 +4,9 @@ import pytest
 import sdpjordan as sj
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.automorphism import cholesky
-from sdpjordan.centring import moving
-from sdpjordan.model.budget import Budget
+from sdpjordan.base.budget import Budget
 from sdpjordan.model.layout import Layout
+from sdpjordan.presolve.recentre import moving
 from tests.problems import interior_point
 
 CONES = [sj.PSD(4), sj.Nonnegative(2), sj.SecondOrder(4), sj.HermitianPSD(3), sj.PSD(4)]

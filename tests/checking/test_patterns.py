@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
+from sdpjordan.base.budget import Budget
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.patterns import directions_of, on_pattern, scaled_factor, with_factor
-from sdpjordan.chordal.extension import extension_of
-from sdpjordan.chordal.patterns import ShortVector
-from sdpjordan.model.budget import Budget
+from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import snapshot
-from sdpjordan.steps.split_original import SplitOriginal, vectors_of
-from sdpjordan.steps.splitting import splitting_of
+from sdpjordan.presolve.chordal.extension import extension_of
+from sdpjordan.presolve.chordal.split_original import SplitOriginal, vectors_of
+from sdpjordan.presolve.chordal.step import splitting_of
 from tests.sparse_problems import OUTCOMES, gaussian, random_problem
 
 SIZES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 1.0)

@@ -50,7 +50,7 @@ def test_keys_of_solve(pentagon):
 
 
 def test_a_problem_too_large_for_memory_has_the_same_keys(monkeypatch):
-    monkeypatch.setattr("sdpjordan.model.memory.available", lambda: 10**6)
+    monkeypatch.setattr("sdpjordan.base.memory.available", lambda: 10**6)
     sj.write(theta_problem(100, cycle_edges(100)), "large.dat-s")
     answer = run_json("solve", "large.dat-s", "--solver=clarabel", "--subspace=none", code=1)
     assert set(answer) == ANSWER

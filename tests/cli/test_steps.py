@@ -104,7 +104,7 @@ def test_recentring_is_shown_and_undone(stretched):
 
 def test_cliques_are_shown_where_no_search_fits_in_memory(monkeypatch):
     sj.write(band(3000, 1), "band.cbf")
-    monkeypatch.setattr("sdpjordan.model.memory.available", lambda: 3 * 10**7)
+    monkeypatch.setattr("sdpjordan.base.memory.available", lambda: 3 * 10**7)
     report = run("inspect", "band.cbf").stdout
     assert re.search(r"^1\. cliques +2,?999 × PSD\(2\)$", report, re.M)
     assert "Too large for the memory: data, " in report

@@ -12,11 +12,11 @@ import scipy.sparse as sp
 import sdpjordan as sj
 from sdpjordan.formats.maps import VERSION
 from sdpjordan.formats.solutions import write_solution
-from sdpjordan.steps.chain import Chain
-from sdpjordan.steps.decision import decide
-from sdpjordan.steps.dualization import dualize
-from sdpjordan.steps.equilibration import normalize
-from sdpjordan.steps.outliers import Outliers, set_aside
+from sdpjordan.presolve.basic.decision import decide
+from sdpjordan.presolve.basic.dualization import dualize
+from sdpjordan.presolve.basic.equilibration import normalize
+from sdpjordan.presolve.basic.outliers import Outliers, set_aside
+from sdpjordan.presolve.chain import Chain
 from tests.congruent import congruent
 from tests.problems import cycle_edges, kneser_edges, theta_problem
 

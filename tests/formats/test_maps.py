@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
-import sdpjordan.steps
+import sdpjordan.presolve
 from sdpjordan.formats.maps import FORMS
 from sdpjordan.formats.solutions import read_solution
-from sdpjordan.steps.chain import Chain, Step
+from sdpjordan.presolve.chain import Chain, Step
 from tests.degenerate import degenerate_problem
 from tests.formats.map_samples import COMMITTED, SAMPLES, VERSION_2, stored
 from tests.planted import plant
@@ -140,8 +140,8 @@ def test_faces_several_levels_deep_survive(shape, tmp_path):
 
 
 def test_every_step_and_every_field_has_a_place_in_the_format():
-    for module in pkgutil.iter_modules(sdpjordan.steps.__path__):
-        import_module(f"sdpjordan.steps.{module.name}")
+    for module in pkgutil.walk_packages(sdpjordan.presolve.__path__, "sdpjordan.presolve."):
+        import_module(module.name)
     steps = {kind for kind in Step.__subclasses__() if kind.__module__.startswith("sdpjordan")}
     assert steps <= {form.kind for form in FORMS.values()}
     # These only let a solve of new data reuse the work. Lifting does not read them.

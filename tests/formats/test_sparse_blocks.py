@@ -9,9 +9,9 @@ import pytest
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from sdpjordan.base import memory
 from sdpjordan.formats.conversion import converted
 from sdpjordan.formats.files import writable_cones
-from sdpjordan.model import memory
 from sdpjordan.model.problem import cost_of, same_data, snapshot, stored_cost
 
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.formats.cbf.domains import Domain, exponentials_reversed
 from sdpjordan.formats.cbf.rewriting import rewrite
 from sdpjordan.formats.cbf.sections import Sections
 from sdpjordan.formats.entries import BlockTable, distinct, scaled, with_variable_cones
 from sdpjordan.formats.limits import MAX_VARIABLES, require_size
 from sdpjordan.formats.refusals import Warn, integers_refused
-from sdpjordan.model.arrays import Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.model.cones import PSD, Cone, Free
 from sdpjordan.model.problem import Problem, cost_of, derive
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, group_by, starts_of
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.cbf.domains import CONE_NAMES, Domain, packed
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Ints, Sparse, assemble, group_by, starts_of
 from sdpjordan.model.cones import Cone, Exponential, Nonnegative, Power, SecondOrder
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.nonsymmetric import ExponentialBlocks
 from sdpjordan.model.vectorization import triangle
 

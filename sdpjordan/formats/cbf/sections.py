@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.cbf.domains import WEIGHT_TABLES, Domain, Weights, is_count, parse_domain
 from sdpjordan.formats.refusals import nonconvex_refused
 from sdpjordan.formats.text import Passage, quoted, without_comments
-from sdpjordan.model.arrays import Floats
-from sdpjordan.model.errors import InputError
 
 _NEWEST_VERSION = 4
 _KEYWORDS = frozenset(

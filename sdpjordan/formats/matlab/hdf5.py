@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.isolation import Parser
 from sdpjordan.formats.matlab.values import cell_array, checked_sparse
-from sdpjordan.model.errors import InputError
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _PARSER = Parser("sdpjordan.formats.matlab.hdf5_child", "h5py", "MATLAB 7.3", ".mat")

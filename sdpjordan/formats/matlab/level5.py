@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_bytes
 from sdpjordan.formats.matlab.values import (
     DEEPEST,
@@ -21,7 +22,6 @@ from sdpjordan.formats.matlab.values import (
     checked_sparse,
     complex_array,
 )
-from sdpjordan.model.errors import InputError
 
 _HEADER = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_bytes
 from sdpjordan.formats.matlab.values import DEEPEST, cell_array, complex_array
 from sdpjordan.formats.text import COMMA_HINT, Passage, quoted
-from sdpjordan.model.errors import InputError
 
 _START = re.compile(rb"(?m)^[ \t]*+[#%][ \t]*+name:[ \t]*+(\S*+)\s*+[#%][ \t]*+type:(.*)")
 _COMMENTS = re.compile(rb"(?:\s*+[#%].*)*+")

@@ -1,5 +1,6 @@
 """Finding the problem among the variables of a MATLAB or Octave file."""
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats import remarks
 from sdpjordan.formats.matlab.values import Variables, is_cell
 from sdpjordan.formats.refusals import Warn
@@ -7,7 +8,6 @@ from sdpjordan.formats.remarks import Remarks
 from sdpjordan.formats.sdpt3 import reading as sdpt3
 from sdpjordan.formats.sedumi import reading as sedumi
 from sdpjordan.formats.sedumi.writing import SEDUMI
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 # Other variables are not parsed, except that any struct may hold the problem.

@@ -11,9 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.refusals import Warn
-from sdpjordan.model.arrays import Floats
-from sdpjordan.model.errors import InputError
 
 Variables: TypeAlias = Mapping[str, Any]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdpjordan.base.arrays import Floats, Ints, Mask
 from sdpjordan.formats.mps.cards import Cards, look_up, upper
-from sdpjordan.model.arrays import Floats, Ints, Mask
 
 # Writers spell infinity 1e20 or 1e30.
 _INFINITE = 1e20

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import Floats, Ints, Mask
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.text import REAL, Passage, quoted
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import Floats, Ints, Mask
-from sdpjordan.model.errors import InputError
 
 # An array of `bytes` objects. One of fixed width would make every name as long as the longest.
 Words: TypeAlias = NDArray[Any]

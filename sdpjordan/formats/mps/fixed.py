@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from sdpjordan.base import memory
 from sdpjordan.formats.mps.cards import DITTO, SPACE
-from sdpjordan.model import memory
 
 # The three fields for names, and the blank columns beside them, counted from 0.
 _NAMES = (slice(4, 12), slice(14, 22), slice(39, 47))

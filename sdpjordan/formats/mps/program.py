@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.mps.bounds import Bounds, read_bounds, with_infinities
 from sdpjordan.formats.mps.cards import (
     DITTO,
@@ -19,8 +21,6 @@ from sdpjordan.formats.mps.cards import (
 )
 from sdpjordan.formats.mps.quadratic import Quadratic, read_quadratic
 from sdpjordan.formats.mps.sections import Sections
-from sdpjordan.model.arrays import Floats, Ints, Mask, Sparse
-from sdpjordan.model.errors import InputError
 
 _FREE, _EQUAL, _LESS, _GREATER = range(4)
 _ROW_TYPES = {b"N": _FREE, b"E": _EQUAL, b"L": _LESS, b"G": _GREATER}

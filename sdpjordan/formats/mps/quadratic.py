@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, Sparse
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.mps.cards import DITTO, Cards, Words, carried, look_up, shown
 from sdpjordan.formats.mps.sections import Sections
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Ints, Sparse
-from sdpjordan.model.errors import InputError
 
 
 class Quadratic(NamedTuple):

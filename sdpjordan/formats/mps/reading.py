@@ -10,12 +10,12 @@ from itertools import groupby
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.entries import with_variable_cones
 from sdpjordan.formats.mps.program import Program, read_program
 from sdpjordan.formats.mps.sections import Sections
 from sdpjordan.formats.refusals import Warn, integers_refused
 from sdpjordan.model.cones import Free, Nonnegative
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple, Self
 
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.mps.cards import SPACE, Cards
 from sdpjordan.formats.mps.fixed import as_free
 from sdpjordan.formats.text import Passage, quoted
-from sdpjordan.model.errors import InputError
 
 _TABLES = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.entries import BlockTable
 from sdpjordan.formats.sdpa.reading import ENTRY, dense_matrices, sparse_matrices
 from sdpjordan.formats.text import Passage, quoted
-from sdpjordan.model.arrays import Floats
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 MORE_DIGITS = "set xPrint, XPrint and YPrint to %+.16e in SDPA's parameter file"

@@ -11,11 +11,11 @@ from itertools import dropwhile, takewhile
 
 import numpy as np
 
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.text import REAL, Line, Passage, quoted
-from sdpjordan.model.arrays import Floats
 from sdpjordan.model.cones import PSD, Cone, Free, Nonnegative, SecondOrder
-from sdpjordan.model.errors import InputError
 
 # Where a label touches a number, as in `3mDIM` or `3=m`. One letter may be an exponent's.
 _SEAM = re.compile(rb"=|:(?!\d)|(?<=[\d.])(?=[A-Za-z]{2})")

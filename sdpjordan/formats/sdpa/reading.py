@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Ints, ranges
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.formats.entries import BlockTable, distinct, real_coordinates, scaled, unstacked
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.refusals import Warn, integers_refused, nonconvex_refused
 from sdpjordan.formats.sdpa.header import Header, is_like_entry
 from sdpjordan.formats.text import COMMA_HINT, Passage, unended_line, without_comments
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Ints, ranges
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
-from sdpjordan.model.errors import Error, InputError
 from sdpjordan.model.problem import Problem
 
 COMMENT_MARKS = b'"*#%'

@@ -10,9 +10,9 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsqr
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Sparse, assemble, row_norms, scale_rows
 from sdpjordan.checking.judge import check
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Floats, Sparse, assemble, row_norms, scale_rows
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status

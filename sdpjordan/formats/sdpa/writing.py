@@ -5,11 +5,11 @@ from typing import BinaryIO
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import assemble, reduce_rows
 from sdpjordan.formats.entries import BlockTable, stacked
 from sdpjordan.formats.remarks import Remarks
 from sdpjordan.formats.targets import Target
 from sdpjordan.formats.text import write_table
-from sdpjordan.model.arrays import assemble, reduce_rows
 from sdpjordan.model.cones import PSD, Nonnegative
 from sdpjordan.model.problem import Problem, cost_of, derive
 

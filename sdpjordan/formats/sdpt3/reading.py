@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Ints, Sparse, starts_of
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.entries import BlockTable, scaled
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.matlab.values import (
@@ -23,10 +26,7 @@ from sdpjordan.formats.matlab.values import (
     or_zero,
 )
 from sdpjordan.formats.refusals import Warn
-from sdpjordan.model import tolerances
-from sdpjordan.model.arrays import Ints, Sparse, starts_of
 from sdpjordan.model.cones import PSD, Cone, Free, Nonnegative, SecondOrder
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 _CONES: dict[str, type[Cone]] = {"u": Free, "l": Nonnegative, "q": SecondOrder, "s": PSD}

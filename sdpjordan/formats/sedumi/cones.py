@@ -4,12 +4,13 @@ from collections import Counter
 
 import numpy as np
 
+from sdpjordan.base.arrays import Floats, Ints, starts_of
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.entries import BlockTable
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.matlab.values import Variables, as_sizes, is_set
 from sdpjordan.formats.refusals import Warn, nonconvex_refused
 from sdpjordan.formats.text import quoted
-from sdpjordan.model.arrays import Floats, Ints, starts_of
 from sdpjordan.model.cones import (
     PSD,
     Cone,
@@ -19,7 +20,6 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
     SecondOrder,
 )
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.vectorization import SQRT2
 
 _SIZES, _LISTS = "flqrsz", ("xcomplex", "scomplex", "ycomplex")

@@ -9,13 +9,13 @@ in the cone J instead, and its slacks follow x.
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import Floats, Sparse, assemble
+from sdpjordan.base.errors import InputError
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.matlab.values import Variables, as_matrix, as_row, is_set, or_zero
 from sdpjordan.formats.refusals import Warn
 from sdpjordan.formats.sedumi.cones import SedumiCones
-from sdpjordan.model.arrays import Floats, Sparse, assemble
 from sdpjordan.model.cones import Cone, Free
-from sdpjordan.model.errors import InputError
 from sdpjordan.model.problem import Problem
 
 # What other solvers take beside A, b and c. In a saved workspace they may be mere leftovers.

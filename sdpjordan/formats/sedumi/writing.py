@@ -6,11 +6,12 @@ from typing import Any, BinaryIO
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base import memory
+from sdpjordan.base.arrays import starts_of
+from sdpjordan.base.errors import TooLargeError
 from sdpjordan.formats.entries import BlockTable, stacked
 from sdpjordan.formats.remarks import NAME, Remarks
 from sdpjordan.formats.targets import Target
-from sdpjordan.model import memory
-from sdpjordan.model.arrays import starts_of
 from sdpjordan.model.cones import (
     PSD,
     Free,
@@ -19,7 +20,6 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
     SecondOrder,
 )
-from sdpjordan.model.errors import TooLargeError
 from sdpjordan.model.problem import Problem
 
 _FIELDS = {

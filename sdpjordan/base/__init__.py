@@ -1,0 +1,1 @@
+"""Arrays, errors, tolerances, and the limits on work, memory, threads and child processes."""

@@ -1,1 +1,0 @@
-"""Sparse matrix blocks: their patterns, the cliques that cover them, and their completion."""

@@ -1,0 +1,1 @@
+"""Row spaces, ranks, factors, fill and clique trees. Nothing here knows of cones."""

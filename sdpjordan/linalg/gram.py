@@ -1,0 +1,155 @@
+"""Approximate inverses of A Aᵀ for unit rows, which may be dependent."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import qdldl
+import scipy.linalg
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, cg, minres, splu
+
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.arrays import Floats, Sparse
+from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.linalg.cholesky import upper_factor
+from sdpjordan.linalg.fill import Fill, gram_fill
+
+# Up to this many rows, a dense factorisation is quicker than planning a sparse one.
+_FEW_ROWS = 400
+_MOST_DENSE_COLUMNS = 200
+_MOST_CG_ITERATIONS = 1000
+# About this many systems are solved with one factorisation.
+_SOLVES = 20
+# SuperLU's supernodes pay only for a factor with this many entries in a typical column.
+_SUPERNODAL_WIDTH = 200
+
+
+class Inverse(NamedTuple):
+    """A solver for A Aᵀ y = r, its cost per call, and its smallest pivot (1 if none is known)."""
+
+    solve: Callable[[Floats], Floats]
+    seconds: float
+    pivot: float = 1.0
+
+
+class Factor(NamedTuple):
+    """A solver from a sparse factorisation, the pivot of each row, and the size of one factor."""
+
+    solve: Callable[[Floats], Floats]
+    pivots: Floats
+    entries: int
+
+
+def invert_gram(A: Sparse, budget: Budget) -> Inverse:
+    """Choose among no factorisation, a dense one, a sparse one and conjugate gradients."""
+    rows = A.shape[0]
+    counts = np.bincount(A.indices, minlength=A.shape[1])
+    if counts.max(initial=0) <= 1:
+        return Inverse(lambda r: r, 0.0)
+    if rows <= _FEW_ROWS:
+        return _dense(A, budget)
+    # One dense column makes A Aᵀ dense, so a few are kept apart as a low-rank update.
+    apart = counts > 4 * np.sqrt(A.nnz)
+    apart &= apart.sum() <= _MOST_DENSE_COLUMNS
+    rest = A[:, ~apart] if apart.any() else A
+    budget.charge(A.nnz * 6 * SWEEP + 10 * CALL)
+    fill = gram_fill(rest, budget)
+    dense_seconds = rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP
+    sparse_seconds = fill.flops * SPARSE_FLOP / 4 + fill.entries * SWEEP
+    iteration = 3 * A.nnz * SPARSE_FLOP + CALL / 3
+    most = min(int(min(dense_seconds, sparse_seconds) / (iteration * _SOLVES)), _MOST_CG_ITERATIONS)
+    if most >= 10 and (inverse := _iterative(A, most, iteration, budget)):
+        return inverse
+    if dense_seconds < sparse_seconds:
+        return _dense(A, budget)
+    budget.charge(sparse_seconds)
+    memory.require(24 * fill.entries, "Factoring the equations")
+    shift = tolerances.UPDATE_SHIFT if apart.any() else tolerances.GRAM_SHIFT
+    solve, pivots, entries = factor_sparse(rest, shift, fill)
+    inverse = Inverse(solve, 4 * entries * SPARSE_FLOP, float(pivots.min()))
+    return _with_update(inverse, A[:, apart]) if apart.any() else inverse
+
+
+def gram_matrix(A: Sparse, budget: Budget) -> Floats:
+    """A Aᵀ as a dense array."""
+    rows = A.shape[0]
+    counts = np.bincount(A.indices, minlength=A.shape[1]).astype(float)
+    sparse_seconds = 3 * (counts @ counts) * SPARSE_FLOP
+    dense_seconds = rows * np.count_nonzero(counts) * (rows * DENSE_FLOP + SWEEP)
+    budget.charge(min(sparse_seconds, dense_seconds) + rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP)
+    if sparse_seconds < dense_seconds:
+        memory.require(24 * rows**2, "Factoring the equations")
+        return (A @ A.T).toarray()
+    memory.require(16 * rows * (rows + np.count_nonzero(counts)), "Factoring the equations")
+    dense = (A if counts.all() else A[:, counts > 0]).toarray()
+    return dense @ dense.T
+
+
+def factor_sparse(
+    A: Sparse, shift: float = tolerances.GRAM_SHIFT, fill: Fill | None = None
+) -> Factor:
+    """The shifted A Aᵀ, factored with pivots on the diagonal.
+
+    If the `fill` shows a thin factor, the solver is a quicker one that takes one vector at a time.
+    """
+    gram = (A @ A.T + shift * sp.eye_array(A.shape[0], format="csr")).T
+    if fill and fill.flops < _SUPERNODAL_WIDTH * fill.entries:
+        solver = qdldl.Solver(sp.triu(gram, format="csc"), upper=True)
+        lower, diagonal, order = solver.factors()
+        pivots = np.empty(len(order))
+        pivots[order] = diagonal
+        return Factor(solver.solve, pivots, lower.nnz + len(order))
+    # Minimum degree is quadratic in the length of a long row, which COLAMD sets aside.
+    long_rows = np.diff(gram.indptr).max() > 2000
+    ordering = "COLAMD" if long_rows else "MMD_AT_PLUS_A"
+    factor = splu(gram, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return Factor(factor.solve, factor.U.diagonal()[factor.perm_c], factor.nnz // 2)
+
+
+def _dense(A: Sparse, budget: Budget) -> Inverse:
+    gram, shift = gram_matrix(A, budget), tolerances.GRAM_SHIFT
+    while (factor := upper_factor(gram.copy(), shift)) is None:
+        shift *= 10
+    # Unlike LAPACK's solver, these start no threads that would compete with NumPy's.
+    trsv = scipy.linalg.blas.dtrsv
+    return Inverse(
+        lambda r: trsv(factor, trsv(factor, r, trans=1)),
+        gram.size * SPARSE_FLOP,
+        float(factor.diagonal().min() ** 2),
+    )
+
+
+def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -> Inverse | None:
+    """Conjugate gradients, if they converge within `most` iterations on a trial system."""
+    transpose, rows = A.T.tocsr(), A.shape[0]
+    gram = LinearOperator((rows, rows), lambda y: A @ (transpose @ y), dtype=float)
+    accuracy, taken = np.sqrt(tolerances.CONVERGED) / 10, 0
+
+    def count(_: Floats) -> None:
+        nonlocal taken
+        taken += 1
+        budget.charge(iteration_seconds)
+
+    trial = A @ np.sin(np.arange(A.shape[1], dtype=float) ** 2)
+    if cg(gram, trial, rtol=accuracy, maxiter=most, callback=count)[1]:
+        return None
+
+    def solve(r: Floats) -> Floats:
+        # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
+        return minres(gram, r, rtol=accuracy / 10, maxiter=3 * taken + 10)[0]
+
+    return Inverse(solve, taken * iteration_seconds)
+
+
+def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:
+    """The inverse after adding C Cᵀ, by the Woodbury identity."""
+    memory.require(24 * columns.shape[0] * columns.shape[1], "Factoring the equations")
+    solved = np.column_stack([*map(inverse.solve, columns.T.toarray())])
+    capacitance = scipy.linalg.lu_factor(np.eye(columns.shape[1]) + columns.T @ solved)
+
+    def solve(r: Floats) -> Floats:
+        y = inverse.solve(r)
+        return y - solved @ scipy.linalg.lu_solve(capacitance, y @ columns, check_finite=False)
+
+    return Inverse(solve, inverse.seconds + solved.size * SPARSE_FLOP)

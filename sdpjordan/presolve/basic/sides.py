@@ -1,0 +1,126 @@
+"""Taking a problem as the primal or the dual side.
+
+A modelling tool writes everything as h - G v in a cone. If v is really a matrix variable, it can
+be substituted out at no cost. If the constraint is really a matrix inequality, v is the multiplier
+of the dual side, whose own free variables can be. The smaller outcome is the natural one.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from sdpjordan.base.budget import CALL, SWEEP, AbandonedError, Budget, OutOfBudgetError
+from sdpjordan.base.errors import TooLargeError
+from sdpjordan.model.problem import layout_of
+from sdpjordan.presolve.basic.dualization import dualize, is_in_inequality_form
+from sdpjordan.presolve.basic.pruning import drop_empty
+from sdpjordan.presolve.basic.substitution import eliminate
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.presolver import Context, Presolver
+from sdpjordan.presolve.settings import Settings
+
+# The side with fewer equations gives way if it would fill in this many times more than the other.
+_FILL_RATIO = 20
+
+
+class NaturalSide(Presolver):
+    """The smaller side, without the free variables that go with no fill."""
+
+    name, advances = "free variables", False
+
+    def asked(self, settings: Settings) -> bool | None:
+        return None if settings.subspace == "auto" else True
+
+    def applies(self, context: Context) -> bool:
+        return bool(_free(context.base))
+
+    def cost(self, context: Context) -> float:
+        return elimination_seconds(context.base)
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        yield context.sides(context.base)[0]
+
+
+class OtherSide(Presolver):
+    """Where two dimensions in three have an equation, the other side has half as many."""
+
+    name, advances = "other side", False
+
+    def asked(self, settings: Settings) -> bool | None:
+        return None if settings.form == "auto" and settings.subspace != "none" else False
+
+    def applies(self, context: Context) -> bool:
+        rows, columns = context.best.problem.A.shape
+        return 3 * rows > 2 * columns and not _free(context.best)
+
+    def cost(self, context: Context) -> float:
+        return elimination_seconds(context.best)
+
+    def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
+        rows, columns = context.best.problem.A.shape
+        budget.expect(2 * max(columns / rows - 1, 0))
+        yield eliminate(dualize(context.best), context.rng, budget, may_fill=True)
+
+
+def as_given(chain: Chain) -> Chain:
+    """The side from which Clarabel and SCS see the very data that a modelling tool wrote."""
+    chain = drop_empty(chain)
+    return dualize(chain) if _free(chain) and is_in_inequality_form(chain.problem) else chain
+
+
+def both_sides(
+    chain: Chain, rng: np.random.Generator, deadline: float = math.inf
+) -> tuple[Chain, ...]:
+    """The problem from either side, the smaller first, rid of free variables that go cheaply.
+
+    Only what can be done by the deadline is done.
+    """
+    sides, budget = list[Chain](), Budget(deadline=deadline)
+    with suppress(OutOfBudgetError):
+        sides.append(primal := eliminate(chain, rng, budget, may_fill=False))
+        if _free(chain) and (_free(primal) or 2 * _rows(primal) > len(primal.problem.c)):
+            budget.foresee(elimination_seconds(chain) / 2)
+            sides.append(eliminate(dualize(chain), rng, budget, may_fill=False))
+    return tuple(sorted(sides, key=lambda side: _rows(side) + _free(side))) or (chain,)
+
+
+def without_free_variables(
+    sides: Sequence[Chain], rng: np.random.Generator, budget: Budget
+) -> Chain:
+    """The side with fewer equations once no free variable is left, unless it fills in badly."""
+    first, *others = sorted(sides, key=lambda chain: _rows(chain) - _free(chain))
+    if not others or not _free(first):
+        return eliminate(first, rng, budget, may_fill=True)
+    allowed, errors = 0.05, list[Exception]()
+    while len(errors) < 2:
+        for chain, share in ((first, 1.0), (others[0], 1 / _FILL_RATIO)):
+            seconds = (
+                allowed * share
+                if budget.affords(allowed * share)
+                else budget.allowed - budget.spent
+            )
+            trial = Budget(seconds, budget.deadline)
+            try:
+                return eliminate(chain, rng, trial, may_fill=True)
+            except (AbandonedError, TooLargeError) as error:
+                if allowed > min(budget.allowed, 1e4):
+                    errors.append(error)
+            finally:
+                budget.charge(trial.spent)
+        allowed *= 4
+    raise errors[0]
+
+
+def elimination_seconds(chain: Chain) -> float:
+    """What a few rounds of substitution take, on both sides."""
+    return 50 * CALL + 20 * (chain.problem.A.nnz + len(chain.problem.c)) * SWEEP
+
+
+def _rows(chain: Chain) -> int:
+    return len(chain.problem.b)
+
+
+def _free(chain: Chain) -> int:
+    return len(layout_of(chain.problem).free)

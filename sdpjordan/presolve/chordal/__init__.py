@@ -1,0 +1,1 @@
+"""Splitting sparse matrix blocks into cliques, and completing them again."""

@@ -1,0 +1,1 @@
+"""Finding an admissible subspace, and restricting the problem to it."""

@@ -1,0 +1,121 @@
+"""The isomorphism onto a combinatorial subspace.
+
+Blocks in which every entry is its own class are simple ideals already, and stay as they are. Only
+the rest is decomposed numerically, one copy of it, and the classes carry the result everywhere.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from sdpjordan.algebra.decomposition import Sampler, decompose, decomposition_seconds, refine_frame
+from sdpjordan.algebra.frame import Frame
+from sdpjordan.algebra.isomorphism import Isomorphism, identity
+from sdpjordan.algebra.subalgebra import Subalgebra
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Ints, Sparse, largest
+from sdpjordan.base.budget import CALL, SWEEP, AbandonedError, Budget
+from sdpjordan.linalg.partition import Partition, selection
+from sdpjordan.model.cones import Cone, Nonnegative, SecondOrder
+from sdpjordan.model.layout import Layout
+from sdpjordan.presolve.symmetry.components import Components, faithful_components
+from sdpjordan.presolve.symmetry.quotient import may_have_quotient, quotients
+
+_ATTEMPTS = 4
+
+
+@dataclass
+class _Representation:
+    """Cones, and for each batch of them the map from class values to entries."""
+
+    classes: int
+    cones: list[Cone]
+    maps: list[Sparse]
+
+    def add(self, batch: Components) -> None:
+        if len(batch):
+            scalar = isinstance(batch.cone, Nonnegative)
+            self.cones += [Nonnegative(len(batch))] if scalar else batch.cones
+            self.maps.append(selection(batch.labels.ravel(), batch.factors.ravel(), self.classes))
+
+    def matrix(self) -> Sparse:
+        return sp.vstack([sp.csr_array((0, self.classes)), *self.maps], format="csr")
+
+
+def isomorphism(
+    layout: Layout, partition: Partition, rng: np.random.Generator, budget: Budget
+) -> Isomorphism:
+    """Psi for an admissible partition, certified. Raises `AbandonedError` if it cannot be.
+
+    Its `spread` has a column for each class, and otherwise empty ones.
+    """
+    budget.charge(6 * layout.dimension * SWEEP + 20 * CALL)
+    classes = partition.dimension
+    mixed, plain = _Representation(classes, [], []), _Representation(classes, [], [])
+    batches = faithful_components(layout, partition, rng)
+    uses = np.zeros(classes + 1, dtype=int)
+    for batch in batches:
+        uses += np.bincount(batch.labels.ravel(), minlength=classes + 1)
+    alone = (uses == 1) & (np.arange(classes + 1) > 0)
+    for batch in batches:
+        simple = alone[batch.labels].all(axis=1) & (batch.cone != SecondOrder(2))
+        plain.add(batch.take(simple))
+        _add_smallest(mixed, batch.take(~simple) if simple.any() else batch, rng, budget)
+
+    psi = _decompose(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
+    entries = sp.vstack([mixed.matrix(), plain.matrix()], format="csr")
+    places, factors = _readings(entries)
+    spread = partition.expand(1 / (factors * Layout(mixed.cones + plain.cones).weights[places]))
+    spread *= layout.weights
+    return replace(
+        psi, spread=selection(np.append(0, places + 1)[partition.labels], spread, entries.shape[0])
+    )
+
+
+def _add_smallest(
+    mixed: _Representation, batch: Components, rng: np.random.Generator, budget: Budget
+) -> None:
+    if not may_have_quotient(batch):
+        mixed.add(batch)
+        return
+    for index in range(len(batch)):
+        block = replace(batch, labels=batch.labels[index, None], factors=batch.factors[index, None])
+        if found := quotients(block, mixed.classes, rng, budget):
+            mixed.cones += [cone for cone, _ in found]
+            mixed.maps += [action for _, action in found]
+        else:
+            mixed.add(block)
+
+
+def _decompose(
+    layout: Layout, entries: Sparse, rng: np.random.Generator, budget: Budget
+) -> Isomorphism:
+    if layout.dimension == 0:
+        return identity([])
+    budget.foresee(decomposition_seconds(layout))
+    # Classes of very different sizes would otherwise give eigenvalues of very different sizes.
+    sizes = np.sqrt(np.bincount(entries.indices, entries.data**2, entries.shape[1]))
+    scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
+
+    def draw() -> Floats:
+        return entries @ (scales * rng.standard_normal(len(scales)))
+
+    sampler = Sampler(layout, draw, tolerances.EXACT_RESOLUTION, rng, budget)
+    for _ in range(_ATTEMPTS):
+        algebra = Subalgebra(layout, decompose(sampler, refine_frame(sampler, Frame(layout))))
+        x = draw()
+        error = max(largest(algebra.residual(x)) / largest(x), algebra.homomorphism_error(rng))
+        if algebra.psi.dimension == np.count_nonzero(sizes) and error <= tolerances.CANCELLED * 10:
+            return algebra.psi
+    raise AbandonedError("its decomposition could not be certified")
+
+
+def _readings(entries: Sparse) -> tuple[Ints, Floats]:
+    """For each class, an entry that depends on that class alone, and by what factor."""
+    rows = np.flatnonzero(np.diff(entries.indptr) == 1)[::-1]
+    chosen = np.full(entries.shape[1], -1)
+    chosen[entries.indices[entries.indptr[rows]]] = rows
+    if (chosen < 0).any():
+        raise AbandonedError("its decomposition could not be certified")
+    return chosen, entries.data[entries.indptr[chosen]]

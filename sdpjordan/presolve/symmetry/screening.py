@@ -1,0 +1,45 @@
+"""What a look at the data, before any elimination, says of their structure."""
+
+import math
+
+from sdpjordan.base.budget import CALL, SWEEP
+from sdpjordan.checking.units import joint_units
+from sdpjordan.model.problem import Problem, per_problem
+from sdpjordan.presolve.basic.equilibration import equilibrate
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.symmetry.screen import distinct_share
+
+# The screen shows structure when it leaves at most this share of the coordinates distinct. The
+# real form of a complex problem has 0.5, and a random graph with a few twins over 0.9.
+STRUCTURE = 0.75
+# Other units are looked at only if there is time for this many screens.
+_FEWEST_SCREENS = 10
+
+
+def screen_seconds(problem: Problem) -> float:
+    return 20 * CALL + 4 * (problem.A.nnz + len(problem.c)) * SWEEP
+
+
+@per_problem
+def share_left(problem: Problem) -> float:
+    """The share of the coordinates that can be told apart, or 1 if that shows no structure."""
+    return share if (share := distinct_share(problem, STRUCTURE)) < STRUCTURE else 1.0
+
+
+def in_canonical_units(chain: Chain, steps: float = math.inf) -> Chain:
+    return equilibrate(chain, joint_units(chain.problem, exact=True, steps=steps))
+
+
+def has_structure_in_other_units(chain: Chain, seconds: float) -> bool:
+    """Whether canonical units show more than the problem's own, as far as `seconds` can tell.
+
+    A scaling keeps the pattern of nonzeros, so that must show the structure first.
+    """
+    problem = chain.problem
+    if (screens := seconds / screen_seconds(problem)) < _FEWEST_SCREENS:
+        return False
+    enough = STRUCTURE * share_left(problem)
+    return (
+        distinct_share(problem, enough, values=False) < enough
+        and distinct_share(in_canonical_units(chain, 2 * screens).problem, enough) < enough
+    )

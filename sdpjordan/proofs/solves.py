@@ -1,0 +1,167 @@
+"""Calls of `solve`, and their answers as points of the verifier's systems."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats, Sparse, assemble
+from sdpjordan.base.budget import Budget
+from sdpjordan.model.cones import Free
+from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
+from sdpjordan.model.solution import Solution, Status
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.proofs.faces import Face, restricted
+from sdpjordan.proofs.verifier.rounding import UnprovedError
+from sdpjordan.proofs.verifier.systems import CLAIMS, Statement, System
+from sdpjordan.solving.result import Reduction, Result
+from sdpjordan.solving.solve import solve
+
+# A reduced problem is solved again, more accurately, if that adds at most this share to a solve.
+_CHEAP = 0.1
+# Later solves may have no answer to find. They keep to the solver that gave the first one, and stop
+# at this many iterations, or this multiple of its own.
+_ITERATIONS, _GROWTH = 100, 10
+
+
+class Solves:
+    """The problem itself is solved at once."""
+
+    def __init__(
+        self,
+        given: Problem,
+        statement: Statement,
+        solver: str | Backend,
+        budget: Budget,
+        reuse: Result | Reduction | None,
+    ) -> None:
+        self.primal, self.budget = statement.primal, budget
+        self._given, self._solver, self._noise = given, solver, statement.noise
+        self._sense = -1.0 if given.maximize else 1.0
+        self._conic = layout_of(self.primal.problem).conic
+        self._most_iterations: int | None = None
+        self._result = result = self._run(given, reuse=reuse)
+        if solver == "auto" and result.solver:
+            self._solver = result.solver
+        self._most_iterations = max(_ITERATIONS, _GROWTH * (result.iterations or 0))
+        self._first, self._chain = _solution(result), result.reduction._chain
+        #: What a solve costs, by the planner's model and so on any machine.
+        self.seconds = sum(event.estimate for event in result.trace)
+        solving = sum(event.estimate for event in result.trace if event.name == result.solver)
+        if self._is_reduced and result.objective is not None and solving < _CHEAP * self.seconds:
+            self._first = self._finer
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        """The vectors of one side alone are a certificate, even if the judge has its doubts."""
+        if (self._first.x is None) == (self._first.y is None):
+            return CLAIMS[:2]
+        return ("primal_infeasible",) if self._first.x is None else ("dual_infeasible",)
+
+    def start(self, claim: str) -> Floats:
+        if (point := self._point(claim, self._first)) is None:
+            self.budget.foresee(0.0)
+            raise UnprovedError(f"the solve ended as {self._first.status}, without a point")
+        return point
+
+    def rays(self, claim: str) -> list[Floats]:
+        """The rays that exposed faces for the solver, as directions in a system."""
+        points = (self._point(claim, ray) for ray in self._chain.exposing())
+        return [point for point in points if point is not None and point.any()]
+
+    def finer(self, system: System, face: Face) -> Floats | None:
+        """Without an interior, the first solve is only good to the square root of its accuracy."""
+        if not face.is_whole:
+            return self._on_face(system, face, np.zeros(len(face.zero)), tolerances.FINER)
+        return None if self._finer is self._first else self._point(system.claim, self._finer)
+
+    def shifted(self, system: System, face: Face, shift: Floats, tolerance: float) -> Floats | None:
+        """A good point of the system that stays in the face when `shift` is taken from it."""
+        self.budget.foresee(0.0)
+        if not face.is_whole or system.claim not in CLAIMS[:2]:
+            return self._on_face(system, face, shift, tolerance)
+        # Only b or c changes, and by a multiple of the identity, so the reduction is kept.
+        given, moved = self._given, np.zeros(self._given.A.shape[1])
+        if system.claim == "primal":
+            moved[: len(shift)] = shift
+            data = {"b": given.b - given.A @ moved}
+        else:
+            moved[self._conic] = shift[len(shift) - len(self._conic) :]
+            data = {"c": given.c - self._sense * moved}
+        problem = derive(given, **data, _quadratic=quadratic_of(given))
+        if self._is_reduced and (chain := self._chain.again(problem)):
+            found = self._through(chain, tolerance)
+        else:
+            found = self._again(problem, tolerance)
+        point = None if found.x is None or found.y is None else self._point(system.claim, found)
+        return None if point is None else point + shift
+
+    def auxiliary(self, problem: Problem) -> Solution:
+        return _solution(self._run(problem))
+
+    @property
+    def _is_reduced(self) -> bool:
+        return self._result.reduction.subspace != "none"
+
+    @cached_property
+    def _finer(self) -> Solution:
+        """A more accurate answer, or else the first."""
+        if self._is_reduced:
+            found = self._through(self._chain, tolerances.FINEST)
+        else:
+            found = self._again(self._given, tolerances.FINER)
+        return found if found.status is Status.OPTIMAL else self._first
+
+    def _through(self, chain: Chain, tolerance: float) -> Solution:
+        """Solving the small problem alone keeps every fall-back small."""
+        return chain.lift(_solution(self._run(chain.problem, subspace="none", tolerance=tolerance)))
+
+    def _again(self, problem: Problem, tolerance: float) -> Solution:
+        return _solution(self._run(problem, reuse=self._result, tolerance=tolerance))
+
+    def _on_face(
+        self, system: System, face: Face, shift: Floats, tolerance: float
+    ) -> Floats | None:
+        problem, columns = restricted(system, face)
+        offset, point = shift[columns], np.zeros(len(shift))
+        offset[layout_of(problem).free] = 0.0
+        problem = derive(problem, b=problem.b - problem.A @ offset)
+        if system.P.nnz:
+            problem = _with_quadratic(problem, system.P)
+        result = self._run(problem, tolerance=tolerance, facial=False)
+        if result.x is None or result.y is None:
+            return None
+        point[columns] = result.x[: len(columns)] + offset
+        return point
+
+    def _run(self, problem: Problem, **options: Any) -> Result:
+        left = max(self.budget.time_left, 0.0)
+        options |= {"time_limit": left, "max_iterations": self._most_iterations}
+        return solve(problem, self._solver, noise=self._noise, **options)
+
+    def _point(self, claim: str, found: Solution) -> Floats | None:
+        (m, n), count = self.primal.problem.A.shape, self.primal.P.shape[0]
+        x, y, s = found.x, found.y, found.s
+        if claim in ("primal", "dual_infeasible"):
+            return None if x is None else x[:n]
+        if y is None or s is None:
+            return None
+        w = np.zeros(count * (claim == "dual")) if x is None else x[:count]
+        return np.concatenate([w, self._sense * y[:m], s[self._conic]])
+
+
+def _solution(result: Result) -> Solution:
+    return Solution(result.status, result.x, result.y, result.s)
+
+
+def _with_quadratic(problem: Problem, P: Sparse) -> Problem:
+    """The same variables come first. Those of P are free, so no face has moved them."""
+    conic, n, entries = layout_of(problem).conic, len(problem.c), P.tocoo()
+    G = assemble([(np.arange(len(conic)), conic, -1.0)], (len(conic), n))
+    cones = [cone for cone in problem.cones if not isinstance(cone, Free)]
+    P = assemble([(entries.row, entries.col, entries.data)], (n, n))
+    return Problem.from_inequalities(
+        problem.c, G, np.zeros(len(conic)), cones, problem.A, problem.b, P=P
+    )

@@ -1,1 +1,0 @@
-"""Moving an answer that only just fails the check to one nearby, for the judge to try."""

@@ -1,0 +1,1 @@
+"""The pipeline, the queue of plans, running each, and what is tried when an answer fails."""

@@ -1,0 +1,191 @@
+"""Running one plan: down to the back end, and back up to a verdict on the original problem."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from sdpjordan.backends.protocol import Options
+from sdpjordan.base import memory, tolerances
+from sdpjordan.base.budget import AbandonedError, Budget
+from sdpjordan.base.calls import is_supervised
+from sdpjordan.base.errors import TooLargeError
+from sdpjordan.base.threads import single_threaded
+from sdpjordan.checking.judge import Flaw, Verdict, check
+from sdpjordan.checking.original import Original
+from sdpjordan.model.solution import Solution, Status
+from sdpjordan.presolve.basic.dualization import is_dual
+from sdpjordan.presolve.basic.outliers import violated_outliers
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.solving import handoff, policy
+from sdpjordan.solving.optima import affine_scaling_step, repairs
+from sdpjordan.solving.plans import Attempt, Plan
+from sdpjordan.solving.rays import exact_rays
+from sdpjordan.solving.solvers import OUT_OF_TIME, run_apart, run_here
+
+_log = logging.getLogger("sdpjordan")
+
+
+class Runner:
+    """Runs plans for one problem, and keeps the time of each stage.
+
+    Only if `portable` may a back end be sent to another process.
+    """
+
+    def __init__(self, original: Original, options: Options, portable: bool = False) -> None:
+        self.original, self.options = original, options
+        self.limit = math.inf if options.time_limit is None else options.time_limit
+        self.deadline = time.monotonic() + self.limit
+        self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
+        self._may_supervise = portable and not is_supervised()
+        (least, most), problem = policy.UNTHREADED_SIZES, original.given
+        self._is_unthreaded = least < problem.A.nnz + problem.A.shape[1] < most
+
+    @contextmanager
+    def stage(self, name: str, threaded: bool = False) -> Iterator[None]:
+        start = time.perf_counter()
+        with single_threaded() if self._is_unthreaded and not threaded else nullcontext():
+            yield
+        self.timings[name] += time.perf_counter() - start
+
+    def run(self, plan: Plan, seed: int, earlier: Sequence[Attempt]) -> Attempt:
+        with self.stage("presolve"):
+            chain = handoff.prepare(self.original.problem, plan, seed, self.deadline)
+        solver = None if handoff.needs_no_solver(chain) else plan.backend.name
+        if solver and time.monotonic() >= self.deadline:
+            return Attempt(plan, Verdict(OUT_OF_TIME), None, OUT_OF_TIME)
+        deadline = min(self.deadline, (started := time.monotonic()) + plan.seconds)
+        with self.stage("solve", threaded=plan.cost.seconds > policy.UNTHREADED_SECONDS):
+            raw = self._solve(plan, chain, deadline) if solver else handoff.without_equations(chain)
+        was_cut = _was_cut(plan, raw, time.monotonic() - started)
+        if was_cut and not chain.is_as_written:
+            # The original may be far larger, and most runs that were cut short are far from done.
+            with self.stage("check"):
+                miss = check(chain.problem, raw, self.options.tolerance).miss
+            if miss > tolerances.SLACK:
+                return Attempt(
+                    plan, Verdict(Solution(Status.LIMIT_REACHED)), solver, raw, was_cut=True
+                )
+        _log.info("Lifting and checking the answer")
+        attempt = Attempt(plan, self._judge(chain, raw), solver, raw, was_cut=was_cut)
+        if attempt.verdict.passed or not attempt.verdict.errors or was_cut:
+            return attempt
+        return self._paired(self._examined(attempt, chain), earlier)
+
+    def _solve(self, plan: Plan, chain: Chain, deadline: float) -> Solution:
+        _log.info("Solving with %s", plan.backend.name)
+        options, gap, start = self.options, self.options.gap_tolerance, plan.start
+
+        def scaled(value: float) -> float:
+            """A tolerance that the caller has loosened is not loosened further."""
+            return min(plan.tolerance * value, max(value, plan.tolerance * tolerances.DEFAULT))
+
+        options = replace(
+            options, tolerance=scaled(options.tolerance), gap_tolerance=gap and scaled(gap)
+        )
+        if start and start.y is not None and start.x is not None:
+            fits = (len(start.y), len(start.x)) == chain.problem.A.shape
+            options = replace(options, start=start if fits else None)
+        if plan.iterations and (
+            options.max_iterations is None or plan.iterations < options.max_iterations
+        ):
+            options = replace(options, max_iterations=plan.iterations)
+        # A step is a tenth of a solve or less, and an estimate may be ten times too low.
+        grace = policy.GRACE_SHARE * min(self.limit, plan.seconds) + policy.GRACE_SECONDS
+        is_long = plan.cost.seconds > min(
+            policy.LONG_SECONDS, policy.GRACE_SHARE * self.limit + policy.GRACE_SECONDS
+        )
+        is_large = (
+            plan.cost.bytes > memory.SMALL
+            and plan.cost.bytes > policy.LARGE_SHARE * memory.available()
+        )
+        if (is_long or is_large) and self._may_supervise:
+            return run_apart(plan.backend, chain.problem, options, deadline, grace)
+        return run_here(plan.backend, chain.problem, options, deadline)
+
+    def _examined(self, failed: Attempt, chain: Chain) -> Attempt:
+        """A failed attempt, repaired if that is all it needs, or else with the cause found."""
+        plan, raw, options = failed.plan, failed.raw, self.options
+        violated = violated_outliers(chain, raw)
+        if not violated or failed.verdict.flaw is Flaw.INEXACT_RAY:
+            budget = Budget(plan.cost.seconds + policy.FALLBACK_SECONDS, self.deadline)
+            if (verdict := self._repaired(failed.verdict, chain, raw, budget)).passed:
+                return replace(failed, verdict=verdict)
+        reduced = Chain(chain.problem, chain.steps[len(plan.chain.steps) :]).lift(raw)
+        failed = replace(failed, violated=violated, reduced=reduced)
+        # A lift keeps both values, so it cannot be what opened a gap.
+        if plan.chain.is_as_written or (
+            failed.solver and failed.verdict.flaw in (Flaw.GAP, Flaw.INEXACT_RAY)
+        ):
+            return failed
+        with self.stage("check"):
+            before = check(chain.problem, raw, options.tolerance, options.gap_tolerance)
+        # The two problems measure errors differently, so a small growth blames no step.
+        has_grown = failed.verdict.miss > tolerances.NEAR_MISS * before.miss
+        return replace(failed, lost_in_lifting=not failed.solver or (before.passed and has_grown))
+
+    def verdict(self, chain: Chain, solution: Solution) -> Verdict:
+        """The verdict on an answer that was found elsewhere, repaired if that is all it needs.
+
+        No solver can be asked for more accuracy here, so a dearer repair is tried too.
+        """
+        verdict, budget = self._judge(chain, solution), Budget(policy.LONG_SECONDS)
+        if verdict.errors and not verdict.passed:
+            verdict = self._repaired(verdict, chain, solution, budget)
+        if verdict.flaw in (Flaw.PRIMAL, Flaw.DUAL) and verdict.miss < tolerances.NEAR_MISS:
+            with suppress(AbandonedError), np.errstate(all="ignore"):
+                moved = self._judge(chain, affine_scaling_step(chain.problem, solution, budget))
+                verdict = moved if moved.passed else verdict
+        is_noise = self.original.rests_on_noise(verdict.solution)
+        return verdict.withdrawn(Flaw.NOISE) if is_noise else verdict
+
+    def _repaired(self, failed: Verdict, chain: Chain, raw: Solution, budget: Budget) -> Verdict:
+        flaw = failed.flaw
+        with suppress(AbandonedError, TooLargeError), np.errstate(all="ignore"):
+            if failed.objective is None:
+                for ray in exact_rays(self.original.problem, failed.solution, budget):
+                    if (verdict := self.original.judge(ray, self.options.tolerance)).passed:
+                        return verdict
+            elif flaw is not Flaw.GAP:
+                x_first = (flaw is Flaw.DUAL) == is_dual(chain)
+                for repaired in repairs(chain.problem, raw, budget, x_first):
+                    if (verdict := self._judge(chain, repaired)).passed:
+                        return verdict
+                    if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
+                        break
+        return failed
+
+    def _paired(self, failed: Attempt, earlier: Sequence[Attempt]) -> Attempt:
+        """An exact dual point from a face, with an earlier x, if together they pass.
+
+        Where the dual lies on a face, the best x may only be approached, and no face gives it.
+        """
+        ours, limits = failed.verdict, (self.options.tolerance, self.options.gap_tolerance)
+        if ours.passed or ours.objective is None or not any(failed.plan.chain.exposing()):
+            return failed
+        for old in (a.verdict.solution for a in earlier if a.verdict.objective is not None):
+            with self.stage("check"):
+                verdict = self.original.judge(replace(ours.solution, x=old.x), *limits)
+            if verdict.passed:
+                return replace(failed, verdict=verdict)
+        return failed
+
+    def _judge(self, chain: Chain, solution: Solution) -> Verdict:
+        with self.stage("lift"):
+            lifted = chain.lift(solution)
+        with self.stage("check"):
+            limits = self.options.tolerance, self.options.gap_tolerance
+            return self.original.judge(lifted, *limits, chain.exposing())
+
+
+def _was_cut(plan: Plan, raw: Solution, seconds: float) -> bool:
+    """Whether a plan's own limit ended a run. A solver stops before a step that would pass it."""
+    if raw.status is Status.LIMIT_REACHED and seconds > plan.seconds / 2:
+        return True
+    return raw.status is not Status.OPTIMAL and (raw.iterations or 0) >= (
+        plan.iterations or math.inf
+    )

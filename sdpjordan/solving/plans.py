@@ -1,0 +1,124 @@
+"""A problem with a back end and an estimate, and what came of running it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple, cast
+
+from sdpjordan.backends import discovery
+from sdpjordan.backends.cost import Estimate, as_taken, estimate, shape_of
+from sdpjordan.backends.protocol import Backend
+from sdpjordan.base import memory
+from sdpjordan.base.errors import InputError, TooLargeError
+from sdpjordan.checking.judge import Verdict
+from sdpjordan.model.problem import layout_of
+from sdpjordan.model.solution import Solution
+from sdpjordan.presolve.basic.decision import is_decided
+from sdpjordan.presolve.basic.outliers import Outliers
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.solving import policy
+
+
+class IterationCost(NamedTuple):
+    """The seconds of a first-order method's set-up, and of each iteration."""
+
+    setup: float
+    each: float
+
+    def seconds(self, iterations: float) -> float:
+        return self.setup + iterations * self.each
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A presolved problem, a back end for it, and what that is expected to take.
+
+    The run is stopped after `iterations` or `seconds`, and asks for `tolerance` times the caller's.
+    `start` is a point near the answer. `normalized` scales every row, b and c to size 1.
+    """
+
+    chain: Chain
+    backend: Backend
+    cost: Estimate
+    fits: bool = True
+    per_iteration: IterationCost | None = None
+    iterations: int | None = None
+    seconds: float = math.inf
+    tolerance: float = 1.0
+    start: Solution | None = None
+    normalized: bool = False
+    reason: str = ""
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """First those that fit, then those with an estimate of their own, then the quickest."""
+        return not self.fits, not hasattr(self.backend, "estimate"), self.weighed(self.cost.seconds)
+
+    def weighed(self, work: float) -> float:
+        """Seconds or iterations, corrected for how well solvers do on this form of the problem."""
+        work *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
+        is_modelled = self.chain.is_as_written and len(layout_of(self.chain.problem).free)
+        return work * (policy.AS_WRITTEN if is_modelled else 1.0)
+
+
+class Crash(Solution):
+    """A solver died, or ran out of memory, which no change to the data would cure."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run of a plan, by `solver` if one was needed.
+
+    `raw` is the answer as the back end gave it, and `reduced` that for the plan's own problem.
+    `lost_in_lifting` means right before the lift and wrong after it. `violated` names the outliers
+    that were set aside and turned out to matter. `was_cut` means stopped by the plan's own limits.
+    """
+
+    plan: Plan
+    verdict: Verdict
+    solver: str | None
+    raw: Solution
+    reduced: Solution | None = None
+    lost_in_lifting: bool = False
+    violated: Outliers = Outliers.NONE
+    was_cut: bool = False
+
+
+def ranked(plans: Sequence[Plan]) -> list[Plan]:
+    return sorted(plans, key=lambda plan: plan.rank)
+
+
+def price(chain: Chain, backends: Sequence[Backend]) -> list[Plan]:
+    """The plans for one problem, the best first. A reduction may be planned with no back end."""
+    if is_decided(chain) or not backends:
+        return [Plan(chain, backends[0] if backends else cast(Backend, None), Estimate(0.0, 0.0))]
+    shape, plans, refusal = shape_of(chain.problem), [], None
+    free = cache(memory.available)
+    for backend in backends:
+        try:
+            cost = estimate(backend, shape)
+        except InputError as error:
+            refusal = InputError(f"The solver '{backend.name}' cannot be used. {error}")
+            continue
+        pace = getattr(backend, "pace", None)
+        each = IterationCost(*pace(as_taken(backend, shape))) if pace else None
+        fits = cost.bytes <= memory.SMALL or cost.bytes <= free()
+        plans.append(Plan(chain, backend, cost, fits, each))
+    if refusal and not plans:
+        raise refusal
+    return ranked(plans)
+
+
+def too_large(plans: Sequence[Plan]) -> TooLargeError:
+    """The error for when no plan fits in memory, with another solver that would if there is one."""
+    plan = min(plans, key=lambda plan: plan.cost.bytes)
+    others = [other for other in discovery.resolve("auto") if hasattr(other, "estimate")]
+    best = price(plan.chain, [plan.backend, *others])[0]
+    advice = (
+        f"try the solver '{best.backend.name}'" if best.fits else "no installed solver needs less"
+    )
+    return TooLargeError(
+        f"The solver '{plan.backend.name}' would need about {memory.in_words(plan.cost.bytes)} of "
+        f"memory, and {memory.in_words(memory.available())} is available; {advice}."
+    )

@@ -1,1 +1,0 @@
-"""The reversible steps of the presolve, each with its way back."""

@@ -1,1 +1,0 @@
-"""The projector onto L, and the searches for an admissible subspace."""
