@@ -45,6 +45,31 @@ def joint_units(problem: Problem, exact: bool = False, steps: float = math.inf) 
     return fit.units(fit.relax(fit.zero, counted, *limits))
 
 
+@per_problem
+def coarse_units(problem: Problem) -> Units:
+    """The joint units to within a factor of `ORDINARY`, or the problem's own if those are close.
+
+    Lines of about one size get the very same factor, so a symmetry among them is kept.
+    """
+    sizes = (np.abs(part[part != 0]) for part in (problem.A.data, problem.b, problem.c))
+    if not any(map(is_wide, sizes)):
+        return ORDINARY
+    fit = _Fit(problem)
+    counted = fit.significant(fit.logs, tolerances.NOISE)
+    scales = fit.without_minors(fit.relax(fit.zero, counted), counted)
+    rows, step = len(problem.b), 2 * math.log(tolerances.ORDINARY)
+    parts = scales[:rows], scales[rows + 1 : -1]
+    if not any(is_wide(np.exp(part)) for part in parts):
+        return ORDINARY
+    for part in (part for part in parts if len(part)):
+        part[:] = step * np.rint((part - np.sort(part)[len(part) // 2]) / step)
+    return fit.units(scales)
+
+
+def is_wide(sizes: Floats | float) -> bool:
+    return bool(np.max(sizes, initial=0) > tolerances.BADLY_SCALED * np.min(sizes, initial=np.inf))
+
+
 @per_matrix
 def peaks_near_one(matrix: Matrix) -> bool:
     """Whether the largest entry of each row, and at each diagonal coordinate, is near 1."""
@@ -78,8 +103,7 @@ def _units_of_matrix(problem: Problem) -> Units:
     counted = fit.significant(fit.logs, tolerances.NOISE)
     scales = fit.relax(fit.zero, counted)
     scales = fit.relax(scales, counted := counted & fit.in_matrix)
-    major = fit.significant(np.where(counted, fit.scaled(scales), -np.inf), _MINOR)
-    return fit.units(fit.relax(scales, counted & major))
+    return fit.units(fit.without_minors(scales, counted))
 
 
 class _Fit:
@@ -118,6 +142,10 @@ class _Fit:
         in_row = reduce_rows(np.maximum, self.pattern, logs).repeat(self.lengths)
         tops = np.minimum(in_row, at_end[self.ends].min(axis=0)[self.pattern.indices])
         return logs >= tops + math.log(ratio)
+
+    def without_minors(self, scales: Floats, counted: Mask) -> Floats:
+        major = self.significant(np.where(counted, self.scaled(scales), -np.inf), _MINOR)
+        return self.relax(scales, counted & major)
 
     def relax(
         self, scales: Floats, counted: Mask, accuracy: float = _ROUGH, steps: int = _ROUGH_STEPS

@@ -10,13 +10,13 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import largest
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.checking.units import ORDINARY, Units, units_of
+from sdpjordan.checking.units import ORDINARY, Units, is_wide, units_of
 from sdpjordan.model.cones import Free
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.cone_change import change_cones
 from sdpjordan.presolve.basic.decision import is_decided
-from sdpjordan.presolve.basic.equilibration import equilibrate, is_badly_scaled, is_wide, normalize
+from sdpjordan.presolve.basic.equilibration import equilibrate, is_badly_scaled, normalize
 from sdpjordan.presolve.basic.pruning import drop_dependent, drop_empty
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain

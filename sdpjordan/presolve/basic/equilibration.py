@@ -7,7 +7,7 @@ import numpy as np
 
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, largest, scale_columns, scale_rows
-from sdpjordan.checking.units import Units, peaks_near_one
+from sdpjordan.checking.units import Units, coarse_units, is_wide, peaks_near_one
 from sdpjordan.model.problem import Problem, derive, layout_of, row_norms_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.presolve.chain import Chain, Data, Step
@@ -76,8 +76,9 @@ def is_badly_scaled(problem: Problem, units: Units) -> bool:
     return is_wide(units.columns) and not peaks_near_one(problem)
 
 
-def is_wide(scales: Floats | float) -> bool:
-    return bool(np.max(scales) > tolerances.BADLY_SCALED * np.min(scales))
+def in_even_units(chain: Chain) -> Chain:
+    """For a search, which would take a datum far below the largest for a zero."""
+    return equilibrate(chain, coarse_units(chain.problem))
 
 
 def normalize(chain: Chain, fully: bool) -> Chain:

@@ -9,7 +9,7 @@ from sdpjordan.base.errors import TooLargeError
 from sdpjordan.checking.units import joint_units
 from sdpjordan.linalg.partition import Family
 from sdpjordan.presolve.basic.decision import decide, is_decided
-from sdpjordan.presolve.basic.equilibration import equilibrate
+from sdpjordan.presolve.basic.equilibration import equilibrate, in_even_units
 from sdpjordan.presolve.basic.sides import without_free_variables
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.presolver import Context, Presolver
@@ -32,7 +32,7 @@ class NamedSubspace(Presolver):
 
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         """Canonical units can also spoil a symmetry, so they must give the smaller subspace."""
-        starts = [base := context.base]
+        starts = [in_even_units(base := context.base)]
         if context.settings.rescale:
             starts.append(equilibrate(base, joint_units(base.problem, exact=True)))
         found = (_on_subspace(start, context, budget) for start in starts)

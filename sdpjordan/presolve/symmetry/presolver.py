@@ -11,6 +11,7 @@ from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import decide, is_decided
 from sdpjordan.presolve.basic.dualization import dualize, is_dual
+from sdpjordan.presolve.basic.equilibration import in_even_units
 from sdpjordan.presolve.basic.sides import without_free_variables
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
@@ -64,7 +65,7 @@ def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
 
     with _tier("signed", context, budget, 1.0):
         budget.allowed, budget.extension = budget.spent + blind, for_structure
-        chain = without_free_variables(context.sides(start), context.rng, budget)
+        chain = without_free_variables(context.sides(in_even_units(start)), context.rng, budget)
         try:
             yield from [chain] if is_decided(chain) else search(chain, context, budget)
         except ContradictionError as error:
