@@ -45,11 +45,6 @@ class BlockShape:
     dense_nonzeros: float = 0.0
     density: float = 1.0
 
-    @property
-    def cliques(self) -> tuple[int, ...]:
-        """None, for back ends that still ask: sparse blocks are split before they are priced."""
-        return ()
-
 
 @dataclass(frozen=True)
 class Shape:

@@ -51,6 +51,12 @@ OUTLYING = 1e4
 # SDPLIB's arch, control and hinf families is 3e3.
 BADLY_SCALED = 1e4
 
+# An entry that a first scaling leaves this far below its neighbours has no say in the second.
+MINOR = 1e-4
+
+# Logarithms of scales are needed only roughly, except where they must show a symmetry.
+ROUGH_SCALES, EXACT_SCALES = 3e-2, 1e-12
+
 # An answer within this factor of passing may need no more than a higher accuracy.
 NEAR_MISS = 1e3
 
@@ -95,6 +101,15 @@ DEPENDENT = 1e-8
 
 # A Gram matrix of unit rows squares their distances, so it can vouch only for pivots above this.
 GRAM_PIVOT = 1e-10
+
+# A Gram pivot below this means rows that are dependent or nearly so.
+SUSPECT_PIVOT = 1e-8
+
+# An entry this large, in a column that no other row uses, proves its unit row independent.
+PRIVATE_ENTRY = 1e-4
+
+# Standard normal samples of a span, with a fifth to spare, have no singular value below this on it.
+SAMPLED = 1e-2
 
 # Added to the diagonal of a Gram matrix of unit rows, so that dependent rows can be factored.
 GRAM_SHIFT = 1e-13

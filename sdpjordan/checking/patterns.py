@@ -11,12 +11,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import qdldl
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints
+from sdpjordan.linalg.cholesky import sparse_factor
 from sdpjordan.model.cones import Free
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.nonsymmetric import NonsymmetricBlocks
@@ -117,21 +117,10 @@ def _negative_depth(upper: sp.csc_array) -> float:
     radii = magnitudes.sum(axis=0) + magnitudes.sum(axis=1) - 2 * np.abs(diagonal)
     if not math.isfinite(high := float(np.max(radii - diagonal))):
         return math.inf
-    if high <= 0 or _is_definite(upper, 0.0):
+    if high <= 0 or sparse_factor(upper):
         return 0.0
     low = tolerances.ROUNDING * tolerances.DEFAULT
     while high > _BRACKET * low:
         middle = math.sqrt(low * high)
-        low, high = (low, middle) if _is_definite(upper, middle) else (middle, high)
+        low, high = (low, middle) if sparse_factor(upper, middle) else (middle, high)
     return high
-
-
-def _is_definite(upper: sp.csc_array, shift: float) -> bool:
-    """With positive pivots, L D Lᵀ is a Cholesky factorisation, and as stable."""
-    shifted = sp.csc_matrix(upper + shift * sp.eye_array(upper.shape[0]))
-    if (shifted.diagonal() <= 0).any():
-        return False
-    try:
-        return bool((qdldl.Solver(shifted, upper=True).factors()[1] > 0).all())
-    except RuntimeError:  # A pivot is zero.
-        return False

@@ -1,15 +1,50 @@
-"""Dense Cholesky factors, made in place."""
+"""Cholesky factors, dense and sparse. Whether there is one is the test of definiteness."""
 
 from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
 
 import numpy as np
+import qdldl
+import scipy.sparse as sp
+from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dpftrf, dpotrf, dtpttf
 
-from sdpjordan.base.arrays import Floats
+from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble
 from sdpjordan.base.threads import single_threaded
 
 # Between these orders, SciPy's threads would start, and mostly wait for those of NumPy to go idle.
 _UNTHREADED = range(64, 1500)
+
+
+class SparseFactor(NamedTuple):
+    """L D Lᵀ of a matrix in the `order` of approximate minimum degree. `lower` is L - I."""
+
+    lower: sp.csc_array
+    pivots: Floats
+    order: Ints
+    solver: qdldl.Solver
+
+
+def sparse_factor(matrix: Sparse, shift: Floats | float = 0.0) -> SparseFactor | None:
+    """The factor of a symmetric matrix plus a diagonal, or None if that is not positive definite.
+
+    Only the upper triangle is read. Stored zeros count for the order and the factor's pattern.
+    """
+    index, upper = np.arange(matrix.shape[0]), sp.triu(matrix, format="coo")
+    shifted = assemble([(upper.row, upper.col, upper.data), (index, index, shift)], matrix.shape)
+    if not (shifted.diagonal() > 0).all():
+        return None
+    try:
+        solver = qdldl.Solver(sp.csc_matrix(shifted), upper=True)
+    except RuntimeError:  # A pivot is zero.
+        return None
+    lower, pivots, order = solver.factors()
+    return SparseFactor(sp.csc_array(lower), pivots, order, solver) if (pivots > 0).all() else None
+
+
+def solve_with(factor: Floats, side: Floats) -> Floats:
+    """Solve with an `upper_factor`. Unlike LAPACK's solver, this starts no threads."""
+    return dtrsv(factor, dtrsv(factor, side, trans=1))
 
 
 def upper_factor(matrix: Floats, shift: Floats | float = 0.0) -> Floats | None:

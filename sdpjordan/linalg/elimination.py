@@ -1,13 +1,13 @@
 """The pattern of a sparse Cholesky factor, in the order of approximate minimum degree."""
 
 import numpy as np
-import qdldl
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sdpjordan.base import memory
-from sdpjordan.base.arrays import Ints, Sparse, assemble
+from sdpjordan.base.arrays import Ints, Sparse, with_values
 from sdpjordan.base.budget import CALL, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.linalg.cholesky import sparse_factor
 
 # A graph of this order is factored in milliseconds, however it fills in.
 _HARMLESS_ORDER = 300
@@ -47,10 +47,9 @@ def symbolic_factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints]:
 
 def _factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints, float]:
     budget.charge(15 * (graph.nnz + graph.shape[0]) * SWEEP + 10 * CALL)
-    index, upper = np.arange(graph.shape[0]), sp.triu(graph, 1, format="coo")
-    # The ordering and the factor's pattern follow the stored entries, even if those are zeros.
-    matrix = assemble([(upper.row, upper.col, 0.0), (index, index, 1.0)], graph.shape)
-    lower, _, order = qdldl.Solver(sp.csc_matrix(matrix), upper=True).factors()
+    factor = sparse_factor(with_values(graph, np.zeros(graph.nnz)), 1.0)
+    assert factor, "The identity is definite."
+    lower, _, order, _ = factor
     flops = float(np.sum(np.diff(lower.indptr) ** 2.0))
     budget.charge(flops * SPARSE_FLOP)
-    return sp.csc_array(lower), order.astype(int), flops
+    return lower, order.astype(int), flops

@@ -1,10 +1,10 @@
 """Approximate inverses of A Aᵀ for unit rows, which may be dependent."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import qdldl
 import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg, minres, splu
@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg, minres, splu
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Sparse
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
-from sdpjordan.linalg.cholesky import upper_factor
+from sdpjordan.linalg.cholesky import solve_with, sparse_factor, upper_factor
 from sdpjordan.linalg.fill import Fill, gram_fill
 
 # Up to this many rows, a dense factorisation is quicker than planning a sparse one.
@@ -93,13 +93,11 @@ def factor_sparse(
 
     If the `fill` shows a thin factor, the solver is a quicker one that takes one vector at a time.
     """
-    gram = (A @ A.T + shift * sp.eye_array(A.shape[0], format="csr")).T
-    if fill and fill.flops < _SUPERNODAL_WIDTH * fill.entries:
-        solver = qdldl.Solver(sp.triu(gram, format="csc"), upper=True)
-        lower, diagonal, order = solver.factors()
-        pivots = np.empty(len(order))
-        pivots[order] = diagonal
-        return Factor(solver.solve, pivots, lower.nnz + len(order))
+    gram, is_thin = A @ A.T, fill and fill.flops < _SUPERNODAL_WIDTH * fill.entries
+    if is_thin and (thin := sparse_factor(gram, shift)):
+        pivots = thin.pivots[np.argsort(thin.order)]
+        return Factor(thin.solver.solve, pivots, thin.lower.nnz + len(pivots))
+    gram = (gram + shift * sp.eye_array(A.shape[0], format="csr")).T
     # Minimum degree is quadratic in the length of a long row, which COLAMD sets aside.
     long_rows = np.diff(gram.indptr).max() > 2000
     ordering = "COLAMD" if long_rows else "MMD_AT_PLUS_A"
@@ -111,13 +109,8 @@ def _dense(A: Sparse, budget: Budget) -> Inverse:
     gram, shift = gram_matrix(A, budget), tolerances.GRAM_SHIFT
     while (factor := upper_factor(gram.copy(), shift)) is None:
         shift *= 10
-    # Unlike LAPACK's solver, these start no threads that would compete with NumPy's.
-    trsv = scipy.linalg.blas.dtrsv
-    return Inverse(
-        lambda r: trsv(factor, trsv(factor, r, trans=1)),
-        gram.size * SPARSE_FLOP,
-        float(factor.diagonal().min() ** 2),
-    )
+    pivot = float(factor.diagonal().min() ** 2)
+    return Inverse(partial(solve_with, factor), gram.size * SPARSE_FLOP, pivot)
 
 
 def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -> Inverse | None:

@@ -24,8 +24,6 @@ _MOST_DENSE_ROWS = 3000
 # More rows than that, with this share of nonzeros, are sketched. The width doubles from the first
 # figure until it passes the rank by the second.
 _DENSE, _FIRST_WIDTH, _SPARE = 0.1, 128, 16
-# An entry this large, in a column that no other row uses, proves its unit row independent.
-_PRIVATE_ENTRY = 1e-4
 
 
 def independent_rows(
@@ -52,6 +50,12 @@ def independent_rows(
     return np.sort(np.concatenate([*kept, rows]))
 
 
+def spanning_rows(rows: Floats, distance: float = tolerances.DEPENDENT) -> Ints:
+    """Dense unit rows whose span comes within `distance` of the others, by pivoted QR."""
+    triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True, check_finite=False)
+    return order[: np.count_nonzero(np.abs(triangle.diagonal()) > distance)]
+
+
 def _distinct(A: Sparse, rows: Ints, rng: np.random.Generator) -> Ints:
     """One of each set of these unit rows that are equal up to sign, by random projections."""
     classes = Partition(len(rows), "signed")
@@ -64,7 +68,7 @@ def _distinct(A: Sparse, rows: Ints, rng: np.random.Generator) -> Ints:
 
 def _has_private_column(A: Sparse) -> Ints:
     private = np.bincount(A.indices, minlength=A.shape[1])[A.indices] == 1
-    return reduce_rows(np.maximum, A, np.abs(A.data) * private) > _PRIVATE_ENTRY
+    return reduce_rows(np.maximum, A, np.abs(A.data) * private) > tolerances.PRIVATE_ENTRY
 
 
 def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
@@ -74,7 +78,7 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
         budget.charge(qr_seconds)
         if rows <= columns and _is_clearly_definite((A @ A.T).toarray()):
             return np.arange(rows)
-        return _by_qr(A.toarray())
+        return spanning_rows(A.toarray())
     if rows > max(columns, _MOST_DENSE_ROWS) and A.nnz > _DENSE * rows * columns:
         return _by_sketches(A, rng, budget)
     fill = gram_fill(A)
@@ -95,7 +99,7 @@ def _by_sketches(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
     (rows, columns), width = A.shape, _FIRST_WIDTH
     while memory.fits(24 * rows * (width := min(2 * width, columns + 2 * _SPARE))):
         budget.charge(width * (A.nnz * SPARSE_FLOP / 4 + 16 * rows * width * DENSE_FLOP))
-        kept = _by_qr(A @ rng.standard_normal((columns, width)) / np.sqrt(width))
+        kept = spanning_rows(A @ rng.standard_normal((columns, width)) / np.sqrt(width))
         if len(kept) < width - _SPARE:
             return kept
     return np.arange(rows)
@@ -119,11 +123,6 @@ def _is_clearly_definite(gram: Floats) -> bool:
     return factor is not None and factor.diagonal().min() ** 2 > np.sqrt(tolerances.GRAM_PIVOT)
 
 
-def _by_qr(rows: Floats) -> Ints:
-    triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True, check_finite=False)
-    return order[: np.count_nonzero(np.abs(triangle.diagonal()) > tolerances.DEPENDENT)]
-
-
 def _by_cholesky(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
     """Pivoted Cholesky picks the clearly independent rows, and residuals judge the others."""
     gram = gram_matrix(A, budget)
@@ -139,7 +138,7 @@ def _by_cholesky(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:
     for _ in range(3):
         sketch -= basis.T @ scipy.linalg.cho_solve(triangle, basis @ sketch, check_finite=False)
     residuals = A[doubtful] @ sketch / np.sqrt(sketch.shape[1])
-    independent = _by_qr(residuals)
+    independent = spanning_rows(residuals)
     if len(independent) == sketch.shape[1]:
         independent = np.linalg.norm(residuals, axis=1) > tolerances.DEPENDENT
     return np.concatenate([clear, doubtful[independent]])

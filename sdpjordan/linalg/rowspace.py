@@ -17,9 +17,7 @@ from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.linalg.gram import Inverse, invert_gram
 
 _MOST_REFINEMENTS = 12
-# A Gram pivot below this means rows that are dependent or nearly so.
-_SUSPECT_PIVOT = 1e-8
-# Such rows get an orthogonal factorisation if it is slight, or if it is needed and not too dear.
+# Nearly dependent rows get an orthogonal factorisation if it is slight, or needed and not too dear.
 _SLIGHT_SECONDS, _QR_SECONDS = 0.005, 1.0
 
 
@@ -52,7 +50,7 @@ class RowSpace:
         """The Gram matrix squares small singular values; an SVD can tell them from noise."""
         rows, columns = self._A.shape
         seconds = 12 * rows * columns * min(rows, columns) * DENSE_FLOP
-        if self._gram.pivot > _SUSPECT_PIVOT or seconds > _QR_SECONDS:
+        if self._gram.pivot > tolerances.SUSPECT_PIVOT or seconds > _QR_SECONDS:
             return None
         if seconds > _SLIGHT_SECONDS and self._converges():
             return None

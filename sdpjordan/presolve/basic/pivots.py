@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Ints, Sparse, reduce_rows, row_indices
 from sdpjordan.base.budget import DENSE_FLOP, Budget
+from sdpjordan.linalg.independence import spanning_rows
 
 
 class Pivots(NamedTuple):
@@ -24,7 +25,7 @@ def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: boo
 
     Unless `may_fill`, only pivots that leave no more nonzeros than there were are taken.
     """
-    tops = np.maximum(reduce_rows(np.maximum, A, np.abs(A.data)), 1e-300)
+    tops = np.maximum(reduce_rows(np.maximum, A, np.abs(A.data)), np.finfo(float).tiny)
     by_column = A[:, free].T.tocsr()
     column, row = row_indices(by_column), by_column.indices.astype(np.intp)
     size = np.abs(by_column.data) / tops[row]
@@ -76,8 +77,7 @@ def dense_pivots(A: Sparse, free: Ints, budget: Budget) -> Pivots:
     columns = np.arange(len(free))
     places, _, upper = scipy.linalg.lu(unit, p_indices=True, check_finite=False)
     if len(rows) < len(free) or np.abs(upper.diagonal()).min() < np.sqrt(tolerances.DEPENDENT):
-        triangle, order = scipy.linalg.qr(unit, mode="r", pivoting=True, check_finite=False)
-        columns = order[: np.count_nonzero(np.abs(triangle.diagonal()) > tolerances.DEPENDENT)]
+        columns = spanning_rows(unit.T)
         places = scipy.linalg.lu(unit[:, columns], p_indices=True, check_finite=False)[0]
     chosen = np.argsort(places)[: len(columns)]
     inverse = np.linalg.inv(dense[np.ix_(chosen, columns)]) / scales[chosen].T

@@ -9,7 +9,7 @@ from sdpjordan.algebra.automorphism import Automorphism
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Sparse
 from sdpjordan.base.budget import DENSE_FLOP, SPARSE_FLOP, Budget
-from sdpjordan.linalg.cholesky import upper_factor
+from sdpjordan.linalg.cholesky import solve_with, upper_factor
 from sdpjordan.linalg.gram import invert_gram
 from sdpjordan.model.layout import Layout
 from sdpjordan.presolve.recentre.moving import CHUNK, congruence_seconds
@@ -126,8 +126,7 @@ class ImplicitRows(Rows):
             solve = self._gram.solve
             return solve(self.A @ self._inverse_metric(self._transpose @ solve(r)))
         self._pay(self._factor.size * SPARSE_FLOP)
-        trsv = scipy.linalg.blas.dtrsv
-        return trsv(self._factor, trsv(self._factor, r, trans=1))
+        return solve_with(self._factor, r)
 
     def _current_factor(self) -> Floats | None:
         """The Cholesky factor of H, which is formed a few rows at a time."""

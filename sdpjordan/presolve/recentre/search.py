@@ -16,8 +16,6 @@ from sdpjordan.presolve.symmetry.subspace import Subspace
 
 # A span is sampled this share and this many times more than its estimated dimension.
 _SPARE_SHARE, _SPARE = 0.2, 16
-# Standard normal samples, with that many to spare, have no singular value below this on the span.
-_LEAST_SINGULAR_VALUE = 1e-2
 _MOST_SEARCHES = 5
 
 
@@ -79,4 +77,4 @@ def equations_on(subspace: Subspace, rows: Rows, rng: np.random.Generator) -> Fl
         memory.require(60 * wanted * width, "The reduced equations")
     rows.budget.charge(12 * len(samples) ** 2 * width * DENSE_FLOP)
     _, sizes, basis = np.linalg.svd(np.array(samples), full_matrices=False)
-    return basis[sizes > _LEAST_SINGULAR_VALUE]
+    return basis[sizes > tolerances.SAMPLED]
