@@ -24,6 +24,10 @@ class OutOfBudgetError(AbandonedError):
     """A search would cost more than it could save, or pass the time limit."""
 
 
+class OutOfTimeError(OutOfBudgetError):
+    """It would pass the time limit."""
+
+
 @dataclass
 class Budget:
     """The modelled seconds that may be spent and have been, and a deadline on the clock.
@@ -60,7 +64,7 @@ class Budget:
     def foresee(self, seconds: float) -> None:
         """Raise `OutOfBudgetError` now if work that takes this long could not be finished."""
         if not self.ends_in_time(seconds):
-            raise OutOfBudgetError("it would not end within the time limit")
+            raise OutOfTimeError("it would not end within the time limit")
         if not self.affords(seconds):
             raise OutOfBudgetError("finding it would cost more than it is likely to save")
 

@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats
 from sdpjordan.checking.certificates import CertificateErrors, measure_ray
 from sdpjordan.checking.faces import ProvenFace, proven_face
 from sdpjordan.checking.optimality import Optimality, OptimalityErrors, measure_optimum
+from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status, complete
 
 Errors = OptimalityErrors | CertificateErrors | tuple[()]
+Vector = Floats | ShortVector | None
+Vectors = tuple[Vector, Floats | None, Vector]
 
 
 class Flaw(Enum):
@@ -57,7 +61,8 @@ class Verdict(NamedTuple):
 
     `miss` is its worst error over what is allowed, so at most 1 passes. `figure` is that error.
     `largest_error` is the largest by any measure, the uncertainty aside. `on_face` says that s, or
-    a ray, was held only to the dual of a face.
+    a ray, was held only to the dual of a face. `lifted` has the caller's x, y and s, if the
+    solution is that of a split problem.
     """
 
     solution: Solution
@@ -69,6 +74,11 @@ class Verdict(NamedTuple):
     figure: float = math.inf
     largest_error: float | None = None
     on_face: bool = False
+    lifted: Vectors | None = None
+
+    @property
+    def vectors(self) -> Vectors:
+        return self.lifted or (self.solution.x, self.solution.y, self.solution.s)
 
     @property
     def passed(self) -> bool:

@@ -25,13 +25,13 @@ from sdpjordan.presolve.basic.outliers import SettingAside
 from sdpjordan.presolve.basic.pruning import Pruning
 from sdpjordan.presolve.basic.substitution import Substitution
 from sdpjordan.presolve.chain import Chain
-from sdpjordan.presolve.chordal.split_original import as_judged, from_problem
 from sdpjordan.presolve.chordal.step import Splitting
 from sdpjordan.presolve.faces.step import Face
 from sdpjordan.presolve.recentre.centred_restriction import CentredRestriction, MovedEquations
 from sdpjordan.presolve.recentre.step import Recentring
 from sdpjordan.presolve.symmetry.step import Restriction
 from sdpjordan.presolve.symmetry.subspace import Subspace
+from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.result import Reduction
 
 VERSION = 3
@@ -45,7 +45,7 @@ def _reduction(
     quadratic: Quadratic | None = None,
 ) -> Reduction:
     original._quadratic = quadratic
-    meant = as_judged(Original(snapshot(original), noise), chain)
+    meant = Reading.split_by(Original(snapshot(original), noise), next(iter(chain.steps), None))
     return Reduction(original, chain, notes, _meant=meant)
 
 
@@ -115,9 +115,9 @@ def _rehearse(reduction: Reduction) -> None:
     with np.errstate(all="ignore"):
         result = reduction.lift(Solution(Status.INACCURATE, x, y, x))
         conic = x[layout_of(reduction.problem).conic]
-        for step in reversed(from_problem(reduction._original, reduction._chain).steps):
+        for step in reversed(reduction._reading.after_root(reduction._chain).steps):
             conic = step.embed(conic)
-    if len(conic) != len(layout_of(reduction._original.problem).conic):
+    if len(conic) != len(layout_of(reduction._reading.root.problem).conic):
         raise ValueError("the steps do not lead back to the original cones")
     if not all(isinstance(text, str) for text in (*result.notes, reduction.subspace)):
         raise TypeError("a note or a name is not text")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sdpjordan.base.arrays import Floats
 from sdpjordan.base.errors import Error, InputError
+from sdpjordan.checking.judge import Vector
 from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, writing
 from sdpjordan.model.cones import PSD, HermitianPSD
@@ -22,7 +23,6 @@ from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.model.validation import as_vector
-from sdpjordan.presolve.chordal.split_original import Vector
 from sdpjordan.solving.result import Result, held
 
 FORMAT = "sdpjordan-solution"

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sdpjordan.base.calls import is_supervised
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.base.threads import single_threaded
 from sdpjordan.checking.judge import Flaw, Verdict, check
-from sdpjordan.checking.original import Original
+from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.dualization import is_dual
 from sdpjordan.presolve.basic.outliers import violated_outliers
@@ -24,8 +25,10 @@ from sdpjordan.presolve.chain import Chain
 from sdpjordan.solving import handoff, policy
 from sdpjordan.solving.optima import affine_scaling_step, repairs
 from sdpjordan.solving.plans import Attempt, Plan
+from sdpjordan.solving.queue import Plans
 from sdpjordan.solving.rays import exact_rays
-from sdpjordan.solving.solvers import OUT_OF_TIME, run_apart, run_here
+from sdpjordan.solving.reading import Reading
+from sdpjordan.solving.solvers import run_apart, run_here
 
 _log = logging.getLogger("sdpjordan")
 
@@ -36,33 +39,49 @@ class Runner:
     Only if `portable` may a back end be sent to another process.
     """
 
-    def __init__(self, original: Original, options: Options, portable: bool = False) -> None:
-        self.original, self.options = original, options
+    def __init__(self, problem: Problem, options: Options, portable: bool = False) -> None:
+        self.options = options
         self.limit = math.inf if options.time_limit is None else options.time_limit
         self.deadline = time.monotonic() + self.limit
         self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
         self._may_supervise = portable and not is_supervised()
-        (least, most), problem = policy.UNTHREADED_SIZES, original.given
+        least, most = policy.UNTHREADED_SIZES
         self._is_unthreaded = least < problem.A.nnz + problem.A.shape[1] < most
 
     @contextmanager
     def stage(self, name: str, threaded: bool = False) -> Iterator[None]:
         start = time.perf_counter()
-        with single_threaded() if self._is_unthreaded and not threaded else nullcontext():
-            yield
-        self.timings[name] += time.perf_counter() - start
+        try:
+            with single_threaded() if self._is_unthreaded and not threaded else nullcontext():
+                yield
+        finally:
+            self.timings[name] += time.perf_counter() - start
+
+    def follow(self, plans: Plans, seed: int) -> Attempt:
+        """Run each plan and send back what came of it, until there is a final answer."""
+        attempts, advance = list[Attempt](), plans.__next__
+        try:
+            while True:
+                with self.stage("presolve"):
+                    plan = advance()
+                attempts.append(attempt := self.run(plan, seed, attempts))
+                advance = partial(plans.send, attempt)
+        except StopIteration as end:
+            return end.value
 
     def run(self, plan: Plan, seed: int, earlier: Sequence[Attempt]) -> Attempt:
+        reading = plan.reading
+        assert reading
         with self.stage("presolve"):
-            chain = handoff.prepare(self.original.problem, plan, seed, self.deadline)
+            chain = handoff.prepare(reading.root.problem, plan, seed, self.deadline)
         solver = None if handoff.needs_no_solver(chain) else plan.backend.name
         if solver and time.monotonic() >= self.deadline:
-            return Attempt(plan, Verdict(OUT_OF_TIME), None, OUT_OF_TIME)
+            return Attempt.out_of_time(plan)
         deadline = min(self.deadline, (started := time.monotonic()) + plan.seconds)
         with self.stage("solve", threaded=plan.cost.seconds > policy.UNTHREADED_SECONDS):
             raw = self._solve(plan, chain, deadline) if solver else handoff.without_equations(chain)
         was_cut = _was_cut(plan, raw, time.monotonic() - started)
-        if was_cut and not chain.is_as_written:
+        if was_cut and not reading.after_root(chain).is_as_written:
             # The original may be far larger, and most runs that were cut short are far from done.
             with self.stage("check"):
                 miss = check(chain.problem, raw, self.options.tolerance).miss
@@ -71,7 +90,7 @@ class Runner:
                     plan, Verdict(Solution(Status.LIMIT_REACHED)), solver, raw, was_cut=True
                 )
         _log.info("Lifting and checking the answer")
-        attempt = Attempt(plan, self._judge(chain, raw), solver, raw, was_cut=was_cut)
+        attempt = Attempt(plan, self._judge(reading, chain, raw), solver, raw, was_cut=was_cut)
         if attempt.verdict.passed or not attempt.verdict.errors or was_cut:
             return attempt
         return self._paired(self._examined(attempt, chain), earlier)
@@ -113,7 +132,9 @@ class Runner:
         violated = violated_outliers(chain, raw)
         if not violated or failed.verdict.flaw is Flaw.INEXACT_RAY:
             budget = Budget(plan.cost.seconds + policy.FALLBACK_SECONDS, self.deadline)
-            if (verdict := self._repaired(failed.verdict, chain, raw, budget)).passed:
+            if (
+                verdict := self._repaired(failed.reading, failed.verdict, chain, raw, budget)
+            ).passed:
                 return replace(failed, verdict=verdict)
         reduced = Chain(chain.problem, chain.steps[len(plan.chain.steps) :]).lift(raw)
         failed = replace(failed, violated=violated, reduced=reduced)
@@ -128,32 +149,36 @@ class Runner:
         has_grown = failed.verdict.miss > tolerances.NEAR_MISS * before.miss
         return replace(failed, lost_in_lifting=not failed.solver or (before.passed and has_grown))
 
-    def verdict(self, chain: Chain, solution: Solution) -> Verdict:
+    def verdict(self, reading: Reading, chain: Chain, solution: Solution) -> Verdict:
         """The verdict on an answer that was found elsewhere, repaired if that is all it needs.
 
         No solver can be asked for more accuracy here, so a dearer repair is tried too.
         """
-        verdict, budget = self._judge(chain, solution), Budget(policy.LONG_SECONDS)
+        verdict, budget = self._judge(reading, chain, solution), Budget(policy.LONG_SECONDS)
         if verdict.errors and not verdict.passed:
-            verdict = self._repaired(verdict, chain, solution, budget)
+            verdict = self._repaired(reading, verdict, chain, solution, budget)
         if verdict.flaw in (Flaw.PRIMAL, Flaw.DUAL) and verdict.miss < tolerances.NEAR_MISS:
             with suppress(AbandonedError), np.errstate(all="ignore"):
-                moved = self._judge(chain, affine_scaling_step(chain.problem, solution, budget))
+                moved = self._judge(
+                    reading, chain, affine_scaling_step(chain.problem, solution, budget)
+                )
                 verdict = moved if moved.passed else verdict
-        is_noise = self.original.rests_on_noise(verdict.solution)
+        is_noise = reading.rests_on_noise(verdict)
         return verdict.withdrawn(Flaw.NOISE) if is_noise else verdict
 
-    def _repaired(self, failed: Verdict, chain: Chain, raw: Solution, budget: Budget) -> Verdict:
+    def _repaired(
+        self, reading: Reading, failed: Verdict, chain: Chain, raw: Solution, budget: Budget
+    ) -> Verdict:
         flaw = failed.flaw
         with suppress(AbandonedError, TooLargeError), np.errstate(all="ignore"):
             if failed.objective is None:
-                for ray in exact_rays(self.original.problem, failed.solution, budget):
-                    if (verdict := self.original.judge(ray, self.options.tolerance)).passed:
+                for ray in exact_rays(reading.root.problem, failed.solution, budget):
+                    if (verdict := reading.judge(ray, self.options.tolerance)).passed:
                         return verdict
             elif flaw is not Flaw.GAP:
                 x_first = (flaw is Flaw.DUAL) == is_dual(chain)
                 for repaired in repairs(chain.problem, raw, budget, x_first):
-                    if (verdict := self._judge(chain, repaired)).passed:
+                    if (verdict := self._judge(reading, chain, repaired)).passed:
                         return verdict
                     if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
                         break
@@ -165,21 +190,27 @@ class Runner:
         Where the dual lies on a face, the best x may only be approached, and no face gives it.
         """
         ours, limits = failed.verdict, (self.options.tolerance, self.options.gap_tolerance)
-        if ours.passed or ours.objective is None or not any(failed.plan.chain.exposing()):
+        if (
+            ours.passed
+            or ours.objective is None
+            or not any(step.exposing() for step in failed.plan.chain.steps)
+        ):
             return failed
-        for old in (a.verdict.solution for a in earlier if a.verdict.objective is not None):
+        alike = (a.verdict for a in earlier if a.reading.split is failed.reading.split)
+        for old in (verdict.solution for verdict in alike if verdict.objective is not None):
             with self.stage("check"):
-                verdict = self.original.judge(replace(ours.solution, x=old.x), *limits)
+                verdict = failed.reading.judge(replace(ours.solution, x=old.x), *limits)
             if verdict.passed:
                 return replace(failed, verdict=verdict)
         return failed
 
-    def _judge(self, chain: Chain, solution: Solution) -> Verdict:
+    def _judge(self, reading: Reading, chain: Chain, solution: Solution) -> Verdict:
+        chain = reading.after_root(chain)
         with self.stage("lift"):
             lifted = chain.lift(solution)
         with self.stage("check"):
             limits = self.options.tolerance, self.options.gap_tolerance
-            return self.original.judge(lifted, *limits, chain.exposing())
+            return reading.judge(lifted, *limits, chain.exposing())
 
 
 def _was_cut(plan: Plan, raw: Solution, seconds: float) -> bool:

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -12,16 +11,11 @@ import numpy as np
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import is_decided
-from sdpjordan.presolve.basic.denoising import denoise
-from sdpjordan.presolve.basic.negation import minimizing
 from sdpjordan.presolve.basic.sides import NaturalSide, OtherSide, as_given, both_sides
 from sdpjordan.presolve.chain import Chain
-from sdpjordan.presolve.chordal.early_split import early_splitting
 from sdpjordan.presolve.chordal.presolver import Chordal
-from sdpjordan.presolve.chordal.split_original import SplitOriginal
 from sdpjordan.presolve.faces.presolver import Faces, FacesAsWritten
 from sdpjordan.presolve.presolver import START_SHARE, Presolver, allowance
 from sdpjordan.presolve.recentre.presolver import HiddenSymmetry, Recentre
@@ -45,37 +39,6 @@ PIPELINE: tuple[Presolver, ...] = (
 
 # What a solve that fits no back end is taken to cost.
 _DAY = 86_400.0
-
-
-def split_early(
-    original: Original,
-    settings: Settings,
-    solver: str | Backend | None,
-    trace: Trace,
-    earlier: Original | None = None,
-) -> tuple[Original, Settings]:
-    """The original to work on, and its settings. An `earlier` split is kept if it holds."""
-    if settings.chordal is False:
-        return original, settings
-    split = SplitOriginal.of(original, earlier.step) if isinstance(earlier, SplitOriginal) else None
-    if not split:
-        started, budget = time.perf_counter(), Budget()
-        with suppress(AbandonedError, TooLargeError):
-            step = early_splitting(original.given, settings, solver, budget)
-            split = SplitOriginal.of(original, step) if step else None
-        if not split:
-            return original, settings
-        cones = layout_of(split.problem).describe()
-        trace.record(
-            PresolveEvent(Chordal.name, budget.spent, time.perf_counter() - started, cones)
-        )
-    return split, replace(settings, chordal=False)
-
-
-def read(original: Original) -> Chain:
-    """The minimisation, without noise, that every presolve starts from."""
-    require_vectors(original.problem)
-    return denoise(minimizing(Chain(original.problem)), original.noise)
 
 
 class Presolve:

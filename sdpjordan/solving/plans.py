@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple, Self, cast
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.cost import Estimate, as_taken, estimate, shape_of
@@ -13,11 +13,14 @@ from sdpjordan.base import memory
 from sdpjordan.base.errors import InputError, TooLargeError
 from sdpjordan.checking.judge import Verdict
 from sdpjordan.model.problem import layout_of
-from sdpjordan.model.solution import Solution
+from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.basic.outliers import Outliers
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.solving import policy
+from sdpjordan.solving.reading import Reading
+
+OUT_OF_TIME = Solution(Status.LIMIT_REACHED, message="The time limit was reached.")
 
 
 class IterationCost(NamedTuple):
@@ -36,6 +39,7 @@ class Plan:
 
     The run is stopped after `iterations` or `seconds`, and asks for `tolerance` times the caller's.
     `start` is a point near the answer. `normalized` scales every row, b and c to size 1.
+    The queue gives it the `reading` with which its chain begins.
     """
 
     chain: Chain
@@ -49,6 +53,12 @@ class Plan:
     start: Solution | None = None
     normalized: bool = False
     reason: str = ""
+    reading: Reading | None = None
+
+    @classmethod
+    def idle(cls, chain: Chain, reading: Reading | None = None) -> Self:
+        """A plan in which no back end runs."""
+        return cls(chain, cast(Backend, None), Estimate(0.0, 0.0), reading=reading)
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
@@ -84,6 +94,15 @@ class Attempt:
     violated: Outliers = Outliers.NONE
     was_cut: bool = False
 
+    @classmethod
+    def out_of_time(cls, plan: Plan) -> Self:
+        return cls(plan, Verdict(OUT_OF_TIME), None, OUT_OF_TIME)
+
+    @property
+    def reading(self) -> Reading:
+        assert self.plan.reading
+        return self.plan.reading
+
 
 def ranked(plans: Sequence[Plan]) -> list[Plan]:
     return sorted(plans, key=lambda plan: plan.rank)
@@ -92,7 +111,7 @@ def ranked(plans: Sequence[Plan]) -> list[Plan]:
 def price(chain: Chain, backends: Sequence[Backend]) -> list[Plan]:
     """The plans for one problem, the best first. A reduction may be planned with no back end."""
     if is_decided(chain) or not backends:
-        return [Plan(chain, backends[0] if backends else cast(Backend, None), Estimate(0.0, 0.0))]
+        return [Plan(chain, backends[0], Estimate(0.0, 0.0)) if backends else Plan.idle(chain)]
     shape, plans, refusal = shape_of(chain.problem), [], None
     free = cache(memory.available)
     for backend in backends:

@@ -8,7 +8,6 @@ import numpy as np
 from sdpjordan.backends import discovery
 from sdpjordan.backends.cost import Estimate
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.checking.original import Original
 from sdpjordan.model.problem import same_matrix
 from sdpjordan.model.solution import Solution
 from sdpjordan.presolve.basic.negation import as_minimization
@@ -17,8 +16,8 @@ from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.symmetry.presolver import on_same_subspace
 from sdpjordan.solving import policy
-from sdpjordan.solving.pipeline import read
 from sdpjordan.solving.plans import Attempt, Plan, price
+from sdpjordan.solving.reading import Reading
 
 _REUSED = "The steps of the earlier solve were used again."
 
@@ -48,15 +47,15 @@ class Run(NamedTuple):
 class Precedent(NamedTuple):
     """An earlier problem, what was made of it and by what settings, and how that was solved."""
 
-    original: Original
+    reading: Reading
     chain: Chain
     settings: Settings
     run: Run | None
 
-    def plan(self, original: Original, settings: Settings, solver: str | Backend) -> Plan | None:
+    def plan(self, reading: Reading, settings: Settings, solver: str | Backend) -> Plan | None:
         """The same plan for another problem, unless its data or the arguments rule that out."""
         if not (
-            settings.admits(self.settings) and (chain := self._carried_over(original, settings))
+            settings.admits(self.settings) and (chain := self._carried_over(reading, settings))
         ):
             return None
         if (run := self.run) and solver == "auto" and run.solver in discovery.names():
@@ -70,15 +69,16 @@ class Precedent(NamedTuple):
         plan = replace(price(chain, backends)[0], reason=_REUSED)
         return plan if plan.fits and chain.has_full_rank else None
 
-    def _carried_over(self, original: Original, settings: Settings) -> Chain | None:
-        new, old = original.problem, self.original.problem
-        if original.noise != self.original.noise or new.maximize != old.maximize:
+    def _carried_over(self, reading: Reading, settings: Settings) -> Chain | None:
+        new, old = reading.root.problem, self.reading.root.problem
+        earlier = self.reading.after_root(self.chain)
+        if reading.original.noise != self.reading.original.noise or new.maximize != old.maximize:
             return None
         if same_matrix(new, old):
-            chain = self.chain.again(new)
-            return chain and as_minimization(chain)
+            chain = earlier.again(new)
+            return chain and as_minimization(replace(chain, steps=reading.root.steps + chain.steps))
         if new.cones != old.cones or new.A.shape != old.A.shape:
             return None
-        if self.chain.is_as_written:
-            return as_given(read(original)) if new.A.nnz <= old.A.nnz else None
-        return on_same_subspace(read(original), self.chain, np.random.default_rng(settings.seed))
+        if earlier.is_as_written:
+            return as_given(reading.whole) if new.A.nnz <= old.A.nnz else None
+        return on_same_subspace(reading.whole, earlier, np.random.default_rng(settings.seed))

@@ -4,14 +4,15 @@ from collections.abc import Iterable
 
 from sdpjordan.backends import discovery
 from sdpjordan.base import tolerances
+from sdpjordan.base.budget import Budget
 from sdpjordan.checking.original import Original
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.presolve.basic.cone_change import change_cones, cone_types
 from sdpjordan.presolve.basic.negation import with_original_objective
-from sdpjordan.presolve.chordal.split_original import from_given
 from sdpjordan.presolve.settings import Settings
-from sdpjordan.solving.pipeline import Presolve, read, split_early
+from sdpjordan.solving.pipeline import Presolve
+from sdpjordan.solving.reading import first_reading
 from sdpjordan.solving.result import Reduction
 from sdpjordan.solving.trace import Trace
 
@@ -41,12 +42,11 @@ def reduce(
     settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
     accepted = None if cones is None else cone_types(cones)
     solver = "auto" if "auto" in (subspace, form) else None
-    original, settings = split_early(original, settings, solver, trace := Trace())
+    reading = first_reading(original, settings, solver, Budget(), trace := Trace())
     backends = discovery.resolve(solver) if solver else []
-    chain = Presolve(read(original), settings, backends, trace).run()[0].chain
-    chain = from_given(original, chain)
+    chain = Presolve(reading.whole, reading.settings(settings), backends, trace).run()[0].chain
     if accepted is not None:
         chain = change_cones(chain, accepted, smallest=True)
     return Reduction(
-        problem, with_original_objective(chain), trace.notes(), _meant=original, _settings=settings
+        problem, with_original_objective(chain), trace.notes(), _meant=reading, _settings=settings
     )

@@ -15,7 +15,7 @@ from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats
 from sdpjordan.base.errors import InputError
-from sdpjordan.checking.judge import Errors, Flaw, Verdict
+from sdpjordan.checking.judge import Errors, Flaw, Vector, Verdict
 from sdpjordan.checking.original import Original
 from sdpjordan.model.cones import MatrixCone
 from sdpjordan.model.factors import factor_of, thinned
@@ -25,12 +25,12 @@ from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
 from sdpjordan.model.vectorization import smat
 from sdpjordan.presolve.chain import Chain, Step
-from sdpjordan.presolve.chordal.split_original import Vector, from_problem, vectors_of
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.structure import describe_stages, ideals_after
 from sdpjordan.presolve.symmetry.step import Restriction
 from sdpjordan.solving.attempts import Runner
 from sdpjordan.solving.precedent import Precedent, Run
+from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.trace import Event
 
 _ON_FACE = (
@@ -52,13 +52,17 @@ class Reduction:
     _chain: Chain
     notes: tuple[str, ...] = ()
     _: KW_ONLY
-    _meant: Original | None = None
+    _meant: Reading | None = None
     _settings: Settings = field(default_factory=Settings)
     _run: Run | None = None
 
     @cached_property
+    def _reading(self) -> Reading:
+        return self._meant or Reading(Original(snapshot(self.original)))
+
+    @property
     def _original(self) -> Original:
-        return self._meant or Original(snapshot(self.original))
+        return self._reading.original
 
     @property
     def problem(self) -> Problem:
@@ -113,8 +117,8 @@ class Reduction:
         """A solution or certificate of `problem` as one of the original, and checked there."""
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
-        runner = Runner(self._original, Options(tolerance))
-        verdict = runner.verdict(from_problem(self._original, self._chain), solution)
+        runner = Runner(self._original.given, Options(tolerance))
+        verdict = runner.verdict(self._reading, self._chain, solution)
         timings = {stage: runner.timings[stage] for stage in ("lift", "check")}
         return result_of(verdict, None, timings, self)
 
@@ -239,8 +243,7 @@ def precedent_of(earlier: Result | Reduction) -> Precedent:
     reduction = earlier.reduction if isinstance(earlier, Result) else earlier
     if not isinstance(reduction, Reduction):
         raise InputError(f"reuse must be a Result or a Reduction, not {type(earlier).__name__}.")
-    chain = from_problem(reduction._original, reduction._chain)
-    return Precedent(reduction._original, chain, reduction._settings, reduction._run)
+    return Precedent(reduction._reading, reduction._chain, reduction._settings, reduction._run)
 
 
 def result_of(
@@ -251,7 +254,7 @@ def result_of(
     trace: tuple[Event, ...] = (),
 ) -> Result:
     found, notes = verdict.solution, list(reduction.notes)
-    notes += reduction._original.notes(found)
+    notes += reduction._reading.doubts(verdict)
     if verdict.on_face and verdict.flaw is not Flaw.UNATTAINED:
         notes.append(_ON_FACE[found.y is None])
     if verdict.errors and not verdict.passed:
@@ -260,7 +263,7 @@ def result_of(
         notes.append(found.message)
     elif found.message and not verdict.passed:
         notes.append(f"The solver's last word: {found.message.rstrip('.')}.")
-    x, y, s = cast(tuple[Any, Any, Any], vectors_of(found))
+    x, y, s = cast(tuple[Any, Any, Any], verdict.vectors)
     answer = found.status, verdict.objective, x, y, s, verdict.errors
     return Result(
         *answer,

@@ -1,25 +1,27 @@
 """`solve`: presolve, back end, lift and check."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base import tolerances
+from sdpjordan.base.budget import OutOfTimeError
 from sdpjordan.base.errors import InputError
 from sdpjordan.checking.judge import Flaw
 from sdpjordan.checking.original import Original
 from sdpjordan.model.noise import has_ordinary_units
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.presolve.basic.negation import with_original_objective
-from sdpjordan.presolve.chordal.split_original import from_given
+from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.solving.attempts import Runner
-from sdpjordan.solving.pipeline import split_early
-from sdpjordan.solving.plans import Attempt
+from sdpjordan.solving.fallbacks import fall_back
+from sdpjordan.solving.openings import opening
+from sdpjordan.solving.plans import Attempt, Plan
 from sdpjordan.solving.precedent import Precedent, Run
-from sdpjordan.solving.queue import Queue, explanation
+from sdpjordan.solving.queue import Plans, Queue, explanation
+from sdpjordan.solving.reading import Reading, first_reading
 from sdpjordan.solving.result import Reduction, Result, precedent_of, result_of
 from sdpjordan.solving.trace import Trace
 
@@ -54,7 +56,7 @@ def solve(
     neighbours are taken for the rounding errors of zeros.
     """
     precedent = None if reuse is None else precedent_of(reuse)
-    original = Original(snapshot(problem, precedent and precedent.original.given), noise)
+    original = Original(snapshot(problem, precedent and precedent.reading.original.given), noise)
     settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
     own = {} if solver_options is None else solver_options
     options = Options(
@@ -67,42 +69,38 @@ def solve(
     )
     if solver == "auto" and own:
         raise InputError("solver_options belong to one solver; name it with solver=.")
-    runner = Runner(original, options, portable=isinstance(solver, str))
-    with runner.stage("presolve"):
-        earlier = precedent and precedent.original
-        original, settings = split_early(original, settings, solver, trace := Trace(), earlier)
-        runner.original = original
-    best = _best_attempt(runner, settings, solver, precedent, trace)
-    is_doubtful = original.rests_on_noise(best.verdict.solution, 1)
-    if is_doubtful and has_ordinary_units(original.problem, noise):
-        original = runner.original = replace(original, sides=True)
-        best = _best_attempt(runner, settings, solver, None, trace)
-    if original.rests_on_noise(best.verdict.solution):
-        best = replace(best, verdict=best.verdict.withdrawn(Flaw.NOISE))
-
-    chain = with_original_objective(from_given(original, best.plan.chain))
-    notes = *trace.notes(), explanation(best)
+    runner = Runner(original.given, options, portable=isinstance(solver, str))
+    queue = Queue(settings, solver, options, runner.deadline, Trace())
+    best = runner.follow(_plans(queue, original, precedent), seed)
     reduction = Reduction(
-        problem, chain, notes, _meant=original, _settings=settings, _run=Run.of(best)
+        problem,
+        with_original_objective(best.plan.chain),
+        (*queue.trace.notes(), explanation(best)),
+        _meant=best.reading,
+        _settings=settings,
+        _run=Run.of(best),
     )
-    return result_of(best.verdict, best.solver, runner.timings, reduction, tuple(trace))
+    return result_of(best.verdict, best.solver, runner.timings, reduction, tuple(queue.trace))
 
 
-def _best_attempt(
-    runner: Runner,
-    settings: Settings,
-    solver: str | Backend,
-    precedent: Precedent | None,
-    trace: Trace,
-) -> Attempt:
-    """Take the next plan, hand it over, lift and judge, until the queue has no more."""
-    with runner.stage("presolve"):
-        queue = Queue(runner.original, settings, solver, runner.options, runner.deadline, trace)
-        plan = next(plans := queue.plans(precedent), None)
-    while plan:
-        started = time.perf_counter()
-        attempt = runner.run(plan, settings.seed, queue.attempts)
-        queue.record(attempt, time.perf_counter() - started)
-        with runner.stage("presolve"):
-            plan = next(plans, None)
-    return queue.best()
+def _plans(queue: Queue, original: Original, precedent: Precedent | None) -> Plans:
+    """Every plan of a call, and then the answer that stands."""
+    arguments = queue.settings, queue.solver, queue.search(), queue.trace
+    try:
+        reading = first_reading(original, *arguments, precedent and precedent.reading.split)
+    except OutOfTimeError:
+        return Attempt.out_of_time(Plan.idle(Chain(original.given), Reading(original)))
+    best = yield from _until_answered(queue, reading, precedent)
+    if reading.rests_on_noise(best.verdict, 1) and has_ordinary_units(
+        reading.root.problem, original.noise
+    ):
+        without_sides = replace(reading, original=replace(original, sides=True))
+        best = yield from _until_answered(replace(queue, attempts=[]), without_sides, None)
+    if best.reading.rests_on_noise(best.verdict):
+        return replace(best, verdict=best.verdict.withdrawn(Flaw.NOISE))
+    return best
+
+
+def _until_answered(queue: Queue, reading: Reading, precedent: Precedent | None) -> Plans:
+    first = yield from opening(queue, reading, precedent)
+    return (yield from fall_back(queue, first))

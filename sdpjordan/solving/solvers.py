@@ -11,9 +11,7 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.base.supervisor import workplace
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.solving.plans import Crash
-
-OUT_OF_TIME = Solution(Status.LIMIT_REACHED, message="The time limit was reached.")
+from sdpjordan.solving.plans import OUT_OF_TIME, Crash
 
 
 def run_here(backend: Backend, problem: Problem, options: Options, deadline: float) -> Solution:

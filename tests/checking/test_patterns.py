@@ -12,8 +12,8 @@ from sdpjordan.checking.patterns import directions_of, on_pattern, scaled_factor
 from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import snapshot
 from sdpjordan.presolve.chordal.extension import extension_of
-from sdpjordan.presolve.chordal.split_original import SplitOriginal, vectors_of
 from sdpjordan.presolve.chordal.step import splitting_of
+from sdpjordan.solving.reading import Reading
 from tests.sparse_problems import OUTCOMES, gaussian, random_problem
 
 SIZES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 1.0)
@@ -22,11 +22,11 @@ SIZES = (1e-12, 1e-9, 1e-7, 1e-5, 1e-3, 1.0)
 def solved(seed, outcome):
     problem = snapshot(random_problem(seed, outcome))
     step = splitting_of(extension_of(problem, Budget(), 1.0), Budget())
-    split = SplitOriginal.of(Original(problem), step)
-    found = sj.solve(split.problem, "clarabel", "none")
+    split = Reading.split_by(Original(problem), step)
+    found = sj.solve(split.root.problem, "clarabel", "none")
     verdict = split.judge(sj.Solution(found.status, found.x, found.y, found.s), 1e-8)
     assert verdict.solution.status == outcome
-    return problem, step.pattern, *vectors_of(verdict.solution)
+    return problem, step.pattern, *verdict.vectors
 
 
 def verdicts(problem, pattern, status, x, y, s):

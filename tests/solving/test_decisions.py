@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,6 +21,8 @@ from sdpjordan.presolve.symmetry.screen import distinct_share
 from sdpjordan.solving.pipeline import Presolve
 from sdpjordan.solving.plans import Attempt, Crash
 from sdpjordan.solving.queue import Queue
+from sdpjordan.solving.reading import Reading
+from sdpjordan.solving.solve import _until_answered
 from sdpjordan.solving.trace import Trace
 from tests.problems import hamming_edges, random_problem, theta_problem
 from tests.sparse_problems import band
@@ -79,10 +82,13 @@ def queue_of(monkeypatch):
             discovery, "resolve", lambda name: backends if name == "auto" else real(name)
         )
         arguments = Settings(), "auto", sj.Options(**options), math.inf, Trace()
-        queue = Queue(Original(problem), *arguments)
-        for plan in queue.plans(None):
-            queue.record(outcome(plan), 0.0)
-        return queue
+        queue = Queue(*arguments)
+        plans, attempt = _until_answered(queue, Reading(Original(problem)), None), None
+        try:
+            while True:
+                attempt = outcome(plans.send(attempt))
+        except StopIteration as end:
+            return SimpleNamespace(attempts=queue.attempts, best=end.value)
 
     return run
 
@@ -185,7 +191,7 @@ def test_a_solver_that_stops_or_dies_gives_way_to_the_next(plans, outcome):
 
 def test_the_callers_limit_on_iterations_ends_the_queue(queue_of):
     queue = queue_of(PLAIN, [Quote("one", 1), Quote("two", 2)], max_iterations=100)
-    assert len(queue.attempts) == 1 and queue.best().verdict.solution.status == "limit_reached"
+    assert len(queue.attempts) == 1 and queue.best.verdict.solution.status == "limit_reached"
 
 
 def test_a_plan_may_overrun_its_estimate_only_so_far_if_there_is_another(plans):
@@ -205,7 +211,7 @@ def test_the_limit_of_a_short_run_is_not_reported_as_the_callers(queue_of):
         return stopped(plan) if plan.iterations else missed(Flaw.GAP, 30)(plan)
 
     queue = queue_of(PLAIN, [Quote("other", 1), FirstOrder("first", 50)], outcome)
-    assert queue.best().verdict.solution.status == "inaccurate"
+    assert queue.best.verdict.solution.status == "inaccurate"
 
 
 def test_the_screen_tells_structure_from_none():

@@ -87,7 +87,7 @@ def test_from_a_dask_worker():
 
     options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        client.run(exec, "from sdpjordan.planning import policy; policy.LONG_SECONDS = 0.0", {})
+        client.run(exec, "from sdpjordan.solving import policy; policy.LONG_SECONDS = 0.0", {})
         assert client.submit(sj.solve, PENTAGON).result().objective == pytest.approx(5**0.5)
 
 

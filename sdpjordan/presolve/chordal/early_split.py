@@ -6,14 +6,14 @@ work, that is started only if it is a small share of the solve, here that of the
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.base.arrays import Floats
-from sdpjordan.base.budget import DENSE_FLOP, SWEEP, Budget
+from sdpjordan.base.budget import DENSE_FLOP, SWEEP, AbandonedError, Budget, OutOfTimeError
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.checking.original import require_vectors
 from sdpjordan.model.problem import Problem, layout_of, stored_cost
@@ -30,6 +30,18 @@ _LEAST_SECONDS, _SECONDS_PER_ROW = 5e-3, 2e-4
 def early_splitting(
     problem: Problem, settings: Settings, solver: str | Backend | None, budget: Budget
 ) -> Splitting | None:
+    """If even the split raises `OutOfTimeError`, the whole blocks would take longer still."""
+    try:
+        return _splitting(problem, settings, solver, budget)
+    except OutOfTimeError:
+        raise
+    except (AbandonedError, TooLargeError):
+        return None
+
+
+def _splitting(
+    problem: Problem, settings: Settings, solver: str | Backend | None, budget: Budget
+) -> Splitting | None:
     matrices, fits = layout_of(problem).matrices, _has_room_for_vectors(problem)
     if (
         fits
@@ -37,16 +49,14 @@ def early_splitting(
         and not (settings.chordal and settings.subspace == "none")
     ):
         return None
-    orders = np.array([blocks.order for blocks in matrices], dtype=float)
-    copies = np.array([len(blocks) for blocks in matrices])
-    allowed = BLIND_SHARE * float(copies @ _whole_seconds(orders))
-    if allowed < _LEAST_SECONDS:
+    if (allowed := BLIND_SHARE * whole_seconds(problem)) < _LEAST_SECONDS:
         return None
     c = stored_cost(problem)
     nonzeros = problem.A.nnz + (c.nnz if sp.issparse(c) else np.count_nonzero(c))
     if nonzeros > SPARSE * problem.A.shape[1]:
         return None
-    budget.allowed = min(allowed, _SECONDS_PER_ROW * (copies @ orders) + 100 * nonzeros * SWEEP)
+    rows = sum(len(blocks) * blocks.order for blocks in matrices)
+    budget.allowed = min(allowed, _SECONDS_PER_ROW * rows + 100 * nonzeros * SWEEP)
     backends = [] if solver is None else discovery.resolve(solver)
     if not (found := cheapest_split(problem, backends, budget, bool(settings.chordal))):
         return None
@@ -58,8 +68,12 @@ def early_splitting(
     return splitting_of(found.extension, budget)
 
 
-def _whole_seconds(orders: Floats) -> Floats:
-    """What it takes to screen, lift and judge real matrices of these orders."""
+def whole_seconds(problem: Problem) -> float:
+    """What it takes to screen, lift and judge a problem's matrix blocks."""
+    return sum(len(b) * _whole_seconds(float(b.order)) for b in layout_of(problem).matrices)
+
+
+def _whole_seconds(orders: Any) -> Any:
     return 30 * orders**2 * SWEEP + 4 * orders**3 * DENSE_FLOP
 
 
