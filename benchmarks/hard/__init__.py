@@ -1,0 +1,1 @@
+"""Models that are hard in floating point, each with an answer that no conic solver gave."""
