@@ -5,6 +5,7 @@ from typing import Any
 
 import mosek
 import numpy as np
+import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan_mosek.translation import Translation
@@ -27,6 +28,7 @@ def parse(path: Path) -> dict[str, Any]:
         except mosek.Error as error:
             raise sj.InputError(error.msg) from error
     problem = translation.problem
+    P = sp.coo_array((0, 0) if problem.P is None else problem.P)
     return {
         "c": problem.c,
         "b": problem.b,
@@ -36,6 +38,9 @@ def parse(path: Path) -> dict[str, Any]:
         "kinds": np.array([type(cone).__name__ for cone in problem.cones], dtype=str),
         "sizes": np.array([cone.size for cone in problem.cones], dtype=int),
         "alphas": np.array([getattr(cone, "alpha", 0.0) for cone in problem.cones]),
+        "P": P.data,
+        "P places": np.array(P.coords),
+        "P shape": P.shape,
         "maximize": problem.maximize,
         "offset": problem.offset,
         "integers": integers,

@@ -13,7 +13,7 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.judge import Verdict, check
 from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines, noisy_sides
-from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
+from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import CERTIFICATES, Solution
 
 _MOST_NAMED = 5
@@ -55,7 +55,7 @@ class Original:
         """The problem with zeros in the constraints and variables that are only noise."""
         if not self._dropped:
             return self.given
-        return derive(self._dropped.dropped_from(self.given), _quadratic=quadratic_of(self.given))
+        return self._dropped.dropped_from(self.given)
 
     def judge(
         self,

@@ -8,7 +8,8 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.formats.isolation import Parser
 from sdpjordan.formats.refusals import integers_refused
 from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, derive
+from sdpjordan.model.quadratic import Quadratic
 
 TASK, JSON, PTF = (
     Parser("sdpjordan_mosek.reading", "mosek", f"MOSEK {kind}", f".{kind}")
@@ -32,7 +33,12 @@ def read_task(parser: Parser, data: bytes, *, relax: bool) -> Problem:
     c, b = task["c"], task["b"]
     A = sp.csr_array((task["values"], task["indices"], task["starts"]), shape=(len(b), len(c)))
     cones = map(_cone, task["kinds"], task["sizes"], task["alphas"])
-    return Problem(c, A, b, cones, maximize=bool(task["maximize"]), offset=task["offset"])
+    problem = Problem(c, A, b, cones, maximize=bool(task["maximize"]), offset=task["offset"])
+    if not len(task["P"]):
+        return problem
+    P = sp.csr_array((task["P"], tuple(task["P places"])), shape=tuple(task["P shape"]))
+    F = -problem.A[len(b) - problem.cones[-2].size + 2 :, : P.shape[0]]
+    return derive(problem, _quadratic=Quadratic(-P if problem.maximize else P, F))
 
 
 def _cone(name: str, size: int, alpha: float) -> Cone:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import compress
+from itertools import compress, groupby
 from typing import Self
 
 import numpy as np
@@ -177,10 +177,18 @@ class Layout:
 
     def describe(self, most: int = 8) -> str:
         """The cones in words, as in `PSD(10), 3 × PSD(2), Nonnegative(5)`."""
-        words = [f"{n} × {cone}" if n > 1 else f"{cone}" for cone, n in self.census().items()]
-        if len(words) > most:
-            words[most - 2 : -1] = [f"… {len(words) - most + 1} more sizes"]
-        return ", ".join(words) or "no variables"
+        return _in_words(self.census().items(), most, "sizes")
+
+    def in_order(self, most: int = 8) -> str:
+        """The cones in words, one after another as they lie in x."""
+        return _in_words(((cone, len([*run])) for cone, run in groupby(self.cones)), most, "runs")
+
+
+def _in_words(counts: Iterable[tuple[Cone, int]], most: int, noun: str) -> str:
+    words = [f"{n} × {cone}" if n > 1 else f"{cone}" for cone, n in counts]
+    if len(words) > most:
+        words[most - 2 : -1] = [f"… {len(words) - most + 1} more {noun}"]
+    return ", ".join(words) or "no variables"
 
 
 def _is_orthant(cone: Cone) -> bool:

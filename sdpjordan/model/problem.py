@@ -15,7 +15,15 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import Cone, Free, MatrixCone, RotatedSecondOrder
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.quadratic import Quadratic, square_root
-from sdpjordan.model.validation import as_cones, as_cost, as_matrix, as_number, as_vector
+from sdpjordan.model.validation import (
+    as_cones,
+    as_cost,
+    as_matrix,
+    as_number,
+    as_sentences,
+    as_vector,
+    not_a_problem,
+)
 from sdpjordan.model.vectorization import smat
 
 _T = TypeVar("_T")
@@ -27,13 +35,16 @@ class Problem:
     The dual maximises b·y + offset with s = c - Aᵀy in the dual cone. With `maximize=True` the
     two senses swap and s = Aᵀy - c. `A` is dense or any SciPy sparse matrix. The data are copied,
     and exposed as read-only float arrays `c` and `b` and a CSR array `A`. A sparse `c` is kept
-    sparse, and its array is formed on first use.
+    sparse, and its array is formed on first use. `assumptions` are sentences on how the data differ
+    from the model that they were made from, and become part of any proof's claim.
     """
 
     # Only what `derive` makes remembers anything. A caller's own problem may change at any time.
     _matrix: "Matrix | None" = None
     _known: dict[object, Any] | None = None
+    # P belongs to the rows that hold its factor, and goes wherever they go: see `quadratic_of`.
     _quadratic: Quadratic | None = None
+    assumptions: tuple[str, ...] = ()
     # The cost as one sparse row. It counts only until there is a `c`, which its owner may change.
     _cost: Sparse
 
@@ -66,6 +77,12 @@ class Problem:
         c[self._cost.indices] = self._cost.data
         c.flags.writeable = False
         return c
+
+    @property
+    def P(self) -> Sparse | None:
+        """The matrix of a quadratic objective, on the first variables, as it was given."""
+        quadratic = quadratic_of(self)
+        return quadratic and quadratic.P * (-1.0 if self.maximize else 1.0)
 
     @property
     def _stored_cost(self) -> Any:
@@ -153,7 +170,7 @@ class Problem:
     def __repr__(self) -> str:
         sense = "maximise" if self.maximize else "minimise"
         return (
-            f"<Problem: {sense} over {self._layout.describe()}; {self.A.shape[1]:,} variables, "
+            f"<Problem: {sense} over {self._layout.in_order()}; {self.A.shape[1]:,} variables, "
             f"{len(self.b):,} equations, {self.A.nnz:,} nonzeros>"
         )
 
@@ -162,7 +179,7 @@ class Problem:
             "Problem",
             {
                 "sense": "maximise" if self.maximize else "minimise",
-                "cones": self._layout.describe(),
+                "cones": self._layout.in_order(),
                 "variables": f"{self.A.shape[1]:,}",
                 "equations": f"{len(self.b):,}",
                 "nonzeros": f"{self.A.nnz:,}",
@@ -201,7 +218,8 @@ def _cost_field(c: Any) -> dict[str, Any]:
 
 
 def quadratic_of(problem: Problem) -> Quadratic | None:
-    return problem._quadratic
+    """P, unless a step or the problem's owner has rewritten the rows that stand for it."""
+    return problem._quadratic and _written_quadratic(problem)
 
 
 def per_matrix(function: Callable[[Matrix], _T]) -> Callable[[Problem | Matrix], _T]:
@@ -229,6 +247,12 @@ def _recalled(function: Callable[[Any], _T], argument: Any, known: dict[object, 
     if function not in known:
         known[function] = function(argument)
     return known[function]
+
+
+@per_problem
+def _written_quadratic(problem: Problem) -> Quadratic | None:
+    quadratic = problem._quadratic
+    return quadratic if quadratic and quadratic.is_written_in(problem.A) else None
 
 
 @per_matrix
@@ -277,7 +301,7 @@ def derive(problem: Problem, **changes: Any) -> Problem:
     """A problem with some of its data replaced. Nothing is copied or validated."""
     derived = object.__new__(Problem)
     fields = vars(derived)
-    fields.update(vars(problem) | {"_known": {}, "_quadratic": None} | changes)
+    fields.update(vars(problem) | {"_known": {}} | changes)
     if "c" in changes:
         fields.pop("_cost", None)
         fields.update(_cost_field(fields.pop("c")))
@@ -296,7 +320,7 @@ def snapshot(problem: Problem, earlier: Problem | None = None) -> Problem:
     It shares what is known of A with an `earlier` snapshot, if A and the cones are the same.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"Expected a Problem, not {type(problem).__name__}; `read` opens a file.")
+        raise not_a_problem(problem)
     data: dict[str, Any] = {
         "maximize": bool(problem.maximize),
         "offset": as_number(problem.offset, "offset"),
@@ -309,8 +333,7 @@ def snapshot(problem: Problem, earlier: Problem | None = None) -> Problem:
         copy = Problem(stored_cost(problem), problem.A, problem.b, problem.cones, **data)
         copy._layout = problem._layout
         copy = derive(copy)
-    if (quadratic := problem._quadratic) and quadratic.is_written_in(copy.A):
-        copy._quadratic = quadratic
+    copy._quadratic, copy.assumptions = problem._quadratic, as_sentences(problem.assumptions)
     return copy
 
 

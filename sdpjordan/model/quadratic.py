@@ -34,11 +34,21 @@ class Quadratic:
     F: Sparse
 
     def is_written_in(self, A: Sparse) -> bool:
-        """Whether A still ends in those rows. Its owner may have changed them."""
+        """Whether A still ends in the rows u - t, u′ and w - F v, but for dropped noise."""
         rows, columns = self.F.shape
         if A.shape[0] < rows + 2 or A.shape[1] < columns:
             return False
-        return not (A[A.shape[0] - rows :, :columns] + self.F).nnz
+        last = A[A.shape[0] - rows - 2 :]
+        slacks = np.insert(np.ones(rows + 2), 1, -1.0)
+        if not np.array_equal(last.data[last.indices >= columns], slacks):
+            return False
+        held = last[2:, :columns]
+        return not (held + self.F).multiply(held != 0).count_nonzero()
+
+    def weight(self, A: Sparse, b: Floats, c: Floats) -> float:
+        """How often v·Pv/2 counts in the objective: the cost of t over σ."""
+        row = len(b) - self.F.shape[0] - 2
+        return abs(float(c[A.indices[A.indptr[row + 1] - 1]] / b[row + 1]))
 
     def gradient_error(self, x: Floats) -> tuple[Floats, Floats]:
         """P v - FᵀF v for the free variables v of x, and the size of its terms."""

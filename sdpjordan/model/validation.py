@@ -103,3 +103,21 @@ def as_cones(cones: Iterable[Cone]) -> tuple[Cone, ...]:
         index = next(i for i, cone in enumerate(cones) if type(cone) not in CONE_TYPES)
         raise InputError(f"cones[{index}] is {cones[index]!r}, not a cone such as PSD(3).")
     return cones
+
+
+def as_sentences(values: Any) -> tuple[str, ...]:
+    if not (isinstance(values, tuple | list) and all(isinstance(text, str) for text in values)):
+        raise InputError(f"assumptions must be a tuple of sentences, not {values!r}.")
+    return tuple(values)
+
+
+def not_a_problem(value: Any) -> InputError:
+    """A model is told by its package, which is not imported."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    for tool, name in (("cvxpy", "CVXPY"), ("picos", "PICOS")):
+        if tool in packages:
+            return InputError(
+                f"Expected a Problem, not a {name} {type(value).__name__}; "
+                f"`sdpjordan_{tool}.from_{tool}(model)` makes one."
+            )
+    return InputError(f"Expected a Problem, not {type(value).__name__}; `read` opens a file.")

@@ -97,11 +97,13 @@ def svec(matrix: ArrayLike) -> Floats:
     else:
         parts = array.astype(float)[..., None]
     order, degree = parts.shape[1:]
-    skew = np.abs(parts - parts.transpose(1, 0, 2) * np.where(np.arange(degree) == 0, 1, -1))
+    adjoint = parts.transpose(1, 0, 2) * np.where(np.arange(degree) == 0, 1, -1)
+    skew = np.abs(parts - adjoint)
     if skew.max(initial=0) > tolerances.EQUAL * np.abs(parts).max(initial=0):
         i, j, _ = np.unravel_index(skew.argmax(), skew.shape)
         raise InputError(f"svec needs a symmetric or Hermitian matrix; entry ({i}, {j}) breaks it.")
-    return pack_parts(parts) * entry_weights(order, degree)
+    # A trace inner product sees both triangles, however little they differ.
+    return pack_parts((parts + adjoint) / 2 if skew.any() else parts) * entry_weights(order, degree)
 
 
 def smat(vector: ArrayLike, cone: Cone | type[Cone] = PSD) -> NDArray[Any]:

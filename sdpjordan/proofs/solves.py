@@ -10,7 +10,7 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Sparse, assemble
 from sdpjordan.base.budget import Budget
 from sdpjordan.model.cones import Free
-from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of
+from sdpjordan.model.problem import Problem, derive, layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.proofs.faces import Face, restricted
@@ -90,7 +90,7 @@ class Solves:
         else:
             moved[self._conic] = shift[len(shift) - len(self._conic) :]
             data = {"c": given.c - self._sense * moved}
-        problem = derive(given, **data, _quadratic=quadratic_of(given))
+        problem = derive(given, **data)
         if self._is_reduced and (chain := self._chain.again(problem)):
             found = self._through(chain, tolerance)
         else:

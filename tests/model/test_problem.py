@@ -95,3 +95,26 @@ def test_objects_print_their_essentials():
     assert "PSD(2)" in repr(result.reduction.original)
     assert "3 → 1" in repr(result.reduction) and "3 → 1" in result.reduction._repr_html_()
     assert "optimal" in repr(result) and "<table>" in result._repr_html_()
+
+
+def test_cones_are_printed_in_the_order_of_unpack():
+    cones = [sj.Nonnegative(2), sj.PSD(2), sj.PSD(2), sj.Free(1), sj.PSD(3)]
+    problem = sj.Problem(np.ones(15), [np.ones(15)], [1], cones)
+    for text in (repr(problem), problem._repr_html_()):
+        assert "Nonnegative(2), 2 × PSD(2), Free(1), PSD(3)" in text
+
+
+@pytest.mark.parametrize("call", [sj.solve, sj.reduce, sj.prove])
+@pytest.mark.parametrize("tool", ["cvxpy", "picos"])
+def test_a_model_in_place_of_a_problem_is_told_the_way(call, tool):
+    module = pytest.importorskip(tool)
+    model = module.Problem(module.Minimize(0)) if tool == "cvxpy" else module.Problem()
+    with pytest.raises(sj.InputError, match=f"sdpjordan_{tool}.from_{tool}"):
+        call(model)
+
+
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_svec_gives_the_inner_product_of_a_nearly_symmetric_matrix(unit):
+    C = np.array([[1e9, 0, 0], [0, 0, 4 * unit], [0, -3 * np.conj(unit), 0]])
+    X = np.array([[0, 0, 0], [0, 1, unit], [0, np.conj(unit), 1]])
+    assert sj.svec(C) @ sj.svec(X) == pytest.approx(np.trace(C @ X).real)
