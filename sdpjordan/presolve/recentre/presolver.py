@@ -150,8 +150,8 @@ def _has_large_block(chain: Chain) -> bool:
 
 
 def _is_centred(problem: Problem, budget: Budget) -> bool:
-    """Whether the identity is the analytic centre of the primal side, as in max-cut and theta."""
+    """Whether the identity is the primal analytic centre, as in max-cut, or no cone is left."""
     if not has_central_point(problem):
-        return False
+        return not len(problem.c)
     unit = jordan.identity(layout := layout_of(problem)) * layout.weights
     return largest(unit - RowSpace(problem.A, budget).project(unit)) <= tolerances.EQUAL

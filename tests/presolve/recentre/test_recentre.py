@@ -160,3 +160,18 @@ def test_the_command_line_reports_it(tmp_path):
     assert row["dimension"] == sj.reduce(i3322(2), recentre=True).dimension
     answer = run_json("solve", file, "--recentre")
     assert answer["recentre"] and answer["objective"] == pytest.approx(0.2509397, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_recentring_survives_whatever_the_other_steps_leave(seed):
+    """A point of low rank, even 0, may leave no cone, no row or no interior."""
+    rng = np.random.default_rng(seed)
+    order, free = rng.integers(1, 4), rng.integers(3)
+    V = rng.integers(-1, 2, (order, rng.integers(2)))
+    x = np.r_[rng.integers(-1, 2, free), sj.svec(V @ V.T)]
+    unit = np.r_[np.zeros(free), sj.svec(np.eye(order))]
+    A = np.vstack([unit, np.eye(free, len(x)), rng.integers(-1, 2, (rng.integers(3), len(x)))])
+    problem = sj.Problem(unit, A, A @ x, [sj.Free(free), sj.PSD(order)])
+    result = sj.solve(problem, recentre=True, facial=[None, True][seed % 2])
+    assert result.objective == pytest.approx(unit @ x, abs=1e-5)
+    sj.reduce(problem, recentre=True, facial=True)
