@@ -65,7 +65,7 @@ class Case:
         return self.kind.build(*self.arguments)[1]
 
     def solve(self, solver: str = US) -> Answer:
-        model = self.kind.build(*self.arguments)[0]
+        model: Any = self.kind.build(*self.arguments)[0]
         # A bisection passes no option on to its solver.
         options = _LIMITS.get(solver, {}) if model.is_dcp() else {"qcp": True}
         started = time.perf_counter()

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 #: Coefficients, which may be expressions, by the exponents of their monomials.
-Polynomial = dict[tuple[int, ...], Any]
+Polynomial = dict[Any, Any]
 
 
 def complex_normal(seed: int, *shape: int) -> np.ndarray:

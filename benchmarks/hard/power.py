@@ -56,8 +56,8 @@ def direct_current_ring(n: int, volts: float, watts: float, ohms: float) -> Pose
     G, W, drops = incidence.T @ incidence / ohms, cp.Variable((n, n), PSD=True), np.zeros(n - 1)
     rules = [W[0, 0] == volts**2, cp.diag(G @ W)[1:] == -watts]
     for _ in range(200):
-        drops = np.linalg.solve(G[1:, 1:], watts / (volts - drops))
-    return cp.Problem(cp.Minimize(cp.trace(G @ W)), rules), drops @ G[1:, 1:] @ drops
+        drops[:] = np.linalg.solve(G[1:, 1:], watts / (volts - drops))
+    return cp.Problem(cp.Minimize(cp.trace(G @ W)), rules), float(drops @ G[1:, 1:] @ drops)
 
 
 @kind((3, 1), (10, 1e6), (40, 1e8), (20, 1e9))

@@ -1,6 +1,7 @@
 """Semidefinite programs of quantum information."""
 
 from itertools import product
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -64,7 +65,8 @@ def helstrom_error(copies: int, overlap: float) -> Posed:
 
 def _bell_moments() -> tuple[cp.Expression, dict[tuple[str, str], cp.Expression]]:
     """The moment matrix of level 1 + AB for two observables a side, and its entries by word."""
-    words, moments = list(product(["", "0", "1"], repeat=2)), {("", ""): cp.Constant(1)}
+    words = [(a, b) for a in ("", "0", "1") for b in ("", "0", "1")]
+    moments: dict[tuple[str, str], cp.Expression] = {("", ""): cp.Constant(1)}
 
     def entry(left: tuple[str, str], right: tuple[str, str]) -> cp.Expression:
         a, b = ("" if p == q else p + q for p, q in zip(left, right, strict=True))
@@ -96,7 +98,7 @@ def shareable(parties: int, fraction: float) -> Posed:
     pair, rules = fraction * bell + (1 - fraction) * (np.eye(4) - bell) / 3, []
     rho = cp.Variable((2 ** (parties + 1),) * 2, PSD=True)
     for kept in range(parties):
-        shape = [2, 2**kept, 2, 2 ** (parties - kept - 1)]
+        shape: Any = [2, 2**kept, 2, 2 ** (parties - kept - 1)]
         rules.append(cp.partial_trace(cp.partial_trace(rho, shape, 3), shape[:3], 1) == pair)
     return feasibility(rules, 2 * parties * fraction <= parties + 1)
 
