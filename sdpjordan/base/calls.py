@@ -8,14 +8,9 @@ import logging
 import os
 import pickle
 import sys
-import threading
-import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from sdpjordan.base.errors import Error
 from sdpjordan.base.supervisor import Ending, Listener, watch
@@ -50,7 +45,7 @@ def call(
     """What the task returns, or raises, in a child. `module` labels it in the process table."""
     with open(folder / "request", "wb") as request:
         pickle.dump(sys.path, request)
-        pickle.dump((os.getpid(), _log.getEffectiveLevel(), task), request, protocol=5)
+        pickle.dump((_log.getEffectiveLevel(), task), request, protocol=5)
 
     def route(line: str) -> None:
         if line.startswith(_RECORD):
@@ -74,8 +69,7 @@ def _serve() -> None:
     # Whatever the task prints goes to the log, and the answer keeps standard output to itself.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    parent, level, task = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+    level, task = pickle.load(sys.stdin.buffer)
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter(f"{_RECORD}%(message)s"))
     _log.addHandler(handler)
@@ -91,12 +85,3 @@ def _serve() -> None:
         pickle.dump(answer, channel, protocol=5)
     # Tearing down a large solver's memory and threads would only keep the parent waiting.
     os._exit(0)
-
-
-def _end_with(parent: int) -> None:
-    """A parent that is killed outright cannot stop its child."""
-    with suppress(psutil.Error):
-        process = psutil.Process(parent)
-        while process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
-    os._exit(1)

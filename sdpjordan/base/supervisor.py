@@ -5,18 +5,19 @@ far more than they touch, and fail under one.
 """
 
 import math
+import os
 import signal
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Literal, NamedTuple
 
 import psutil
 
 from sdpjordan.base import memory
+from sdpjordan.base.temporary import warden, workplace
 
 # The pause between looks is this share of the time so far, within these bounds.
 _PAUSE_SHARE, _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.02, 0.001, 0.02
@@ -24,6 +25,7 @@ _PAUSE_SHARE, _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.02, 0.001, 0.02
 _CENSUS_SECONDS = 0.25
 # The rest is left to the machine, which might otherwise kill the parent instead.
 _MEMORY_SHARE = 0.95
+_PROBE_BYTES = 2**16
 
 Listener = Callable[[str], None]
 
@@ -51,19 +53,12 @@ def supervise(
     """Run a program with `request` on its standard input, and `listen` to its standard error.
 
     It is killed, with its descendants, after `time_limit` seconds, when it fills the memory, or
-    when this call ends in any other way.
+    when this call or this process ends in any other way.
     """
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     with workplace() as folder:
         (folder / "request").write_bytes(request)
         return watch(command, folder, lambda: time.monotonic() >= deadline, listen=listen)
-
-
-@contextmanager
-def workplace() -> Iterator[Path]:
-    """A folder for a child's streams. Unlike pipes, files never block either side."""
-    with TemporaryDirectory(prefix="sdpjordan-") as name:
-        yield Path(name)
 
 
 def watch(
@@ -73,16 +68,21 @@ def watch(
     memory_limit: float | None = None,
     listen: Listener | None = None,
 ) -> Ending:
-    """Run a program on the file `request` of the folder, until it ends or passes a limit."""
+    """Run a program on the file `request` of the folder, until it ends or passes a limit.
+
+    Its streams are files there, which never block either side, and so are its temporary files.
+    """
     size = memory_limit or _MEMORY_SHARE * memory.available()
     limit: Literal["time", "memory"] | None = None
     with ExitStack() as stack:
         modes = {"request": "rb", "output": "wb", "log": "wb"}
         given, out, err = (stack.enter_context(open(folder / f, modes[f])) for f in modes)
         log = _Log(stack.enter_context(open(folder / "log", "rb")).read, listen)
-        # In a session of its own it is spared Ctrl-C, which is for us to handle.
+        # In the warden's process group it is also spared Ctrl-C, which is for us to handle.
+        group = stack.enter_context(warden("kill -s KILL 0")) or 0
+        variables = os.environ | {"TMPDIR": str(folder)}
         child = subprocess.Popen(
-            command, stdin=given, stdout=out, stderr=err, start_new_session=True
+            command, stdin=given, stdout=out, stderr=err, env=variables, process_group=group
         )
         family = _Family(child)
         try:
@@ -93,6 +93,12 @@ def watch(
         finally:
             family.kill()
         log.advance(final=True)
+        if child.returncode and not limit:
+            # A child that found no room for its output has had none to say so. This raises then.
+            for stream in (out, err):
+                stream.write(bytes(_PROBE_BYTES))
+                stream.flush()
+                stream.truncate(stream.tell() - _PROBE_BYTES)
     code = child.returncode
     cause = (signal.strsignal(-code) if code < 0 else None) or f"exit code {code}"
     cause = f"{cause}: {log.last[:200]}" if log.last else cause

@@ -5,9 +5,9 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from sdpjordan.base.errors import Error, InputError
+from sdpjordan.base.temporary import workplace
 from sdpjordan.formats.atomic import atomic_output
 
 
@@ -50,11 +50,7 @@ def _same_file(first: str, second: str) -> bool:
 @contextmanager
 def all_or_none(*paths: str) -> Iterator[list[Path]]:
     """Drafts, named like the paths, that take their places only once all have been written."""
-    with ExitStack() as stack:
-        try:
-            folder = Path(stack.enter_context(TemporaryDirectory(prefix="sdpjordan-")))
-        except OSError as error:
-            raise InputError(f"Cannot write {paths[0]}: {error.strerror}.") from error
+    with workplace() as folder, ExitStack() as stack:
         drafts = [
             folder / f"{number}-{Path(path).name[-100:]}" for number, path in enumerate(paths)
         ]

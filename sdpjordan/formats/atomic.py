@@ -1,7 +1,6 @@
 """Output files that appear whole or not at all."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sdpjordan.base.errors import InputError
+from sdpjordan.base.temporary import temporary
 
 
 @contextmanager
@@ -31,8 +31,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     # Unlike a file from `tempfile`, one opened by name gets the permissions of the user's umask.
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.part")
-    try:
+    with temporary(target.parent, f".{target.name[:40]}.", ".part") as draft:
         with open(draft, "xb") as stream:
             yield stream
             stream.flush()
@@ -40,6 +39,3 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
         with suppress(OSError):
             shutil.copymode(target, draft)
         draft.replace(target)
-    finally:
-        with suppress(OSError):
-            draft.unlink()

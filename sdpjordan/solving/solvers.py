@@ -8,7 +8,7 @@ from functools import partial
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base.calls import NoReturnError, call
 from sdpjordan.base.errors import InputError
-from sdpjordan.base.supervisor import workplace
+from sdpjordan.base.temporary import NoRoomError, workplace
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.solving.plans import OUT_OF_TIME, Crash
@@ -21,6 +21,8 @@ def run_here(backend: Backend, problem: Problem, options: Options, deadline: flo
         solution = backend.solve(problem, replace(options, time_limit=left))
     except MemoryError as error:
         return Crash(Status.FAILED, message=f"It ran out of memory. {error}".strip())
+    except NoRoomError as error:
+        return Crash(Status.FAILED, message=str(error))
     if not isinstance(solution, Solution):
         raise InputError(f"The solver '{backend.name}' returned {solution!r}, not a Solution.")
     return solution
@@ -29,7 +31,10 @@ def run_here(backend: Backend, problem: Problem, options: Options, deadline: flo
 def run_apart(
     backend: Backend, problem: Problem, options: Options, deadline: float, grace: float
 ) -> Solution:
-    """`run_here` in a child, which is killed `grace` seconds after the deadline."""
+    """`run_here` in a child, which is killed `grace` seconds after the deadline.
+
+    Without room in the temporary folder it runs here after all.
+    """
     task = partial(run_here, backend, problem, options, deadline)
     try:
         pickle.dumps((backend, options))
@@ -44,6 +49,8 @@ def run_apart(
         with workplace() as folder:
             listen = print if options.verbose else None
             return call(task, type(backend).__module__, folder, is_late, listen=listen)[0]
+    except NoRoomError:
+        return task()
     except NoReturnError as error:
         if (ending := error.ending).limit == "time":
             return OUT_OF_TIME

@@ -42,7 +42,7 @@ def test_a_failed_draft_is_reported_under_the_users_path(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_so_is_a_missing_folder_for_drafts(tmp_path, monkeypatch):
+def test_a_missing_folder_for_drafts_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
-    with pytest.raises(sj.InputError, match=r"Cannot write small\.cbf"), all_or_none("small.cbf"):
+    with pytest.raises(sj.UnavailableError, match="TMPDIR"), all_or_none("small.cbf"):
         pass
