@@ -86,11 +86,13 @@ class _Survey:
             self._add(_Search("opt", rescale=True))
         # A change of units is the simplest change of basis, so to forbid one forbids the other.
         if recentre or (recentre is None and rescale):
-            self._add_if(recentre, _Search("opt"), _MOST_FOR_RECENTRING, recentre=True)
+            # It comes before the subspace, so it works on the whole problem.
+            is_small = self.left(_Search("none")) <= _MOST_FOR_RECENTRING
+            self._add_if(recentre or is_small, _Search("opt", recentre=True), not recentre)
         if self.smallest.steps:
             bases.append(self.smallest)
         for base in bases * (facial is not False):
-            self._add_if(facial, base, _MOST_FOR_FACES, facial=True)
+            self._add_if(facial or self.left(base) <= _MOST_FOR_FACES, base._replace(facial=True))
         if chordal:
             base = self.smallest if self.has_found else _Search("none")
             self._add(base._replace(chordal=True), only_a_gain=True)
@@ -110,10 +112,9 @@ class _Survey:
                 notes.append(f"Left out at this size: {_names(searches)}. --{step} includes all.")
         return list(dict.fromkeys(notes))
 
-    def _add_if(self, asked: bool | None, base: _Search, most: int, **step: Any) -> None:
-        search = base._replace(**step)
-        if asked or self.left(base) <= most:
-            self._add(search, only_a_gain=search.last_step == "recentre" and not asked)
+    def _add_if(self, is_wanted: bool, search: _Search, only_a_gain: bool = False) -> None:
+        if is_wanted:
+            self._add(search, only_a_gain)
         else:
             self.left_out.append(search)
 

@@ -92,6 +92,11 @@ def test_inspect_searches_a_large_problem_for_faces_only_on_request(flat, monkey
     assert steps(flat, "--facial")["none", False, True] == 3
 
 
+def test_inspect_does_not_recentre_a_large_problem_that_has_become_small(pentagon, monkeypatch):
+    monkeypatch.setattr("sdpjordan.cli.inspecting._MOST_FOR_RECENTRING", 10)
+    assert "Left out at this size: opt + recentre." in run("inspect", pentagon).stdout
+
+
 def test_recentring_is_shown_and_undone(stretched):
     options = "--no-rescale", "--no-facial", "--recentre"
     (row,) = run_json("inspect", stretched, *options)["steps"]
