@@ -12,9 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.base.errors import InputError
-from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
+from sdpjordan.formats.entries import checked_rows
+from sdpjordan.formats.remarks import cone_named, repeated
+from sdpjordan.model.cones import Cone, Exponential, Power
 
-_CONES = {kind.__name__: kind for kind in CONE_TYPES}
 _CSR = {name: name for name in ("data", "indices", "indptr", "shape")}
 
 
@@ -87,15 +88,11 @@ def decode(node: Any, arrays: Mapping[str, np.ndarray], forms: Mapping[str, Form
         case "array":
             return arrays[fields["name"]]
         case "cone":
-            return _CONES[fields.pop("type")](**fields)
+            return cone_named(fields.pop("type"), **fields)
         case "cones":
-            return tuple(copy for cone, count in fields["runs"] for copy in [cone] * count)
+            return repeated(fields["runs"])
         case "csr":
-            matrix = sp.csr_array(
-                (fields["data"], fields["indices"], fields["indptr"]), fields["shape"]
-            )
-            matrix.check_format(full_check=True)
-            return matrix
+            return checked_rows(*(fields[name] for name in _CSR))
         case tag:
             kind, attributes, build = forms[tag]
             if build:

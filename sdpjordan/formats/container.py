@@ -33,6 +33,7 @@ class Container(NamedTuple):
     key: str
     forms: Mapping[str, Form]
     writer: str
+    check_array: Callable[[np.ndarray], object] = id
 
     def save(self, content: Any, path: FilePath) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -74,7 +75,9 @@ class Container(NamedTuple):
             raise InputError(f"it is a ZIP archive, but not a {self.noun}.")
         require_version(subject, manifest.get("version"), self.version)
         try:
-            rehearse(content := decode(manifest[self.key], _arrays(archive), self.forms))
+            for array in (arrays := _arrays(archive)).values():
+                self.check_array(array)
+            rehearse(content := decode(manifest[self.key], arrays, self.forms))
         except _NONSENSE as error:
             reason = f"{type(error).__name__}: {str(error).rstrip('.')}"
             raise InputError(f"{subject} is damaged: its parts do not fit ({reason}).") from error

@@ -105,6 +105,20 @@ def distinct(
     return sp.csr_array((values, (rows, columns)), shape=shape)
 
 
+def checked_rows(values: Any, indices: Any, starts: Any, shape: tuple[int, ...]) -> Sparse:
+    """A CSR array from untrusted parts. SciPy checks too little, and then reads out of bounds."""
+    if len(shape) != 2 or any(p.dtype.kind not in "iu" or p.ndim != 1 for p in (indices, starts)):
+        raise ValueError("a sparse matrix needs whole indices and two dimensions")
+    starts = starts.astype(np.int64)
+    if shape[0] < 0 or len(starts) != shape[0] + 1 or starts[0] or (starts[1:] < starts[:-1]).any():
+        raise ValueError("the pointers of a sparse matrix are out of order")
+    values, indices = values[: starts[-1]], indices[: starts[-1]]
+    is_outside = (indices < 0) | (indices >= shape[1])
+    if not len(values) == len(indices) == starts[-1] or is_outside.any():
+        raise ValueError("an index of a sparse matrix is out of range")
+    return sp.csr_array((values, indices.astype(np.int64), starts), shape=shape)
+
+
 def real_coordinates(data: Any) -> Sparse:
     """Complex data with each imaginary part moved to the coordinate after its real part."""
     if data.dtype.kind != "c":

@@ -12,7 +12,8 @@ import numpy as np
 
 from sdpjordan.base.calls import NoReturnError, call
 from sdpjordan.base.errors import InputError, TooLargeError, UnavailableError
-from sdpjordan.base.supervisor import workplace
+from sdpjordan.base.temporary import workplace
+from sdpjordan.formats.limits import file_of
 
 # A hundred times what a sound file takes, so that only a parser that is stuck runs out of time.
 _START_SECONDS = 30.0
@@ -43,19 +44,14 @@ class Parser(NamedTuple):
                 raise TooLargeError("it does not fit in memory.") from None
             raise InputError(f"the {self.format_name} file is truncated or damaged.") from None
         except OSError as error:
-            raise UnavailableError(
-                f"reading {self.format_name} needs a child process and a temporary folder "
-                f"({error.strerror}); TMPDIR names the folder."
-            ) from error
+            needs = f"reading {self.format_name} needs a child process"
+            raise UnavailableError(f"{needs} ({error.strerror}).") from error
 
 
 def _parse(module: str, source: Path) -> dict[str, Any]:
     try:
-        arrays: Mapping[str, Any] = import_module(module).parse(source)
+        with file_of(source.stat().st_size):
+            arrays: Mapping[str, Any] = import_module(module).parse(source)
     except ImportError as error:
         raise UnavailableError(f"a package that it needs fails to load: {error}.") from None
-    except TooLargeError:
-        raise
-    except MemoryError:
-        raise TooLargeError("it does not fit in memory.") from None
     return {name: np.asarray(array) for name, array in arrays.items()}

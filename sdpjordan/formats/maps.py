@@ -93,7 +93,17 @@ FORMS = {
     "rotation": form(Rotation, "cone", "starts", "basis", "core"),
     "solution": form(Solution, "status", "x", "y", "s", "message", "iterations"),
 }
-_FILE = Container("map", VERSION, "reduction", FORMS, "sdpjordan reduce --map")
+
+
+def _check_array(array: np.ndarray) -> None:
+    """Whole numbers are indices. One too large fails the rehearsal, but a negative one wraps."""
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"an array holds {array.dtype}")
+    if array.dtype.kind in "iu" and (array.ndim != 1 or (array < 0).any()):
+        raise IndexError("a list of indices is malformed")
+
+
+_FILE = Container("map", VERSION, "reduction", FORMS, "sdpjordan reduce --map", _check_array)
 
 
 def save_map(reduction: Reduction, path: FilePath) -> None:

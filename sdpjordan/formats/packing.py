@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdpjordan.base.errors import InputError
-from sdpjordan.formats.limits import require_bytes
+from sdpjordan.base import memory
+from sdpjordan.base.errors import InputError, TooLargeError
+from sdpjordan.formats.limits import MAX_FILE_BYTES
 from sdpjordan.formats.text import quoted
 
 if sys.version_info >= (3, 14):
@@ -99,7 +100,11 @@ def drain(stream: Any) -> bytes:
     chunks: list[bytes] = []
     while chunk := stream.read(_CHUNK):
         chunks.append(chunk)
-        require_bytes(len(chunks) * _CHUNK)
+        if (size := len(chunks) * _CHUNK) > MAX_FILE_BYTES:
+            raise TooLargeError(
+                f"it holds more than the limit of {memory.in_words(MAX_FILE_BYTES)}."
+            )
+        memory.require(size, "unpacking it")
         if len(chunk) == _CHUNK and not _BINARY.match(chunks[0]) and _is_padding(chunk):
             raise InputError(
                 f"it has {_CHUNK >> 20} MB of padding with hardly a number in it, "

@@ -10,12 +10,13 @@ Each line is `sdpjordan VERSION KEY VALUES...`, a comment in a text file:
 
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Self
+from itertools import chain, groupby
+from typing import Any, Self
 
 from sdpjordan.base.errors import InputError
-from sdpjordan.formats.limits import require_bytes
+from sdpjordan.formats.limits import require_memory
 from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
 
 VERSION = 1
@@ -62,31 +63,33 @@ class Remarks:
             remarks = cls(
                 facts.pop("negated", None) is not None,
                 float(" ".join(facts.pop("offset", ["0"]))),
-                _cones(facts.pop("cones")) if "cones" in facts else None,
+                repeated([*map(_run, facts.pop("cones"))]) if "cones" in facts else None,
                 int(" ".join(facts.pop("equations"))) if "equations" in facts else None,
             )
-        except (ValueError, KeyError) as error:
+        except (ValueError, KeyError, OverflowError) as error:
             raise InputError(f"its sdpjordan remarks are damaged: {error}.") from error
         if facts:
             raise InputError(f"it has the unknown sdpjordan remark {next(iter(facts))!r}.")
         return remarks
 
 
-def _cones(words: list[str]) -> tuple[Cone, ...]:
-    cones: list[Cone] = []
-    for word in words:
-        if not (run := _RUN.fullmatch(word)):
-            raise ValueError(f"{word[:40]!r} is not a cone")
-        count = int(run[1] or 1)
-        require_bytes(_BYTES_PER_CONE * (len(cones) + count))
-        cones += [_cone(_KINDS[run[2]], run[3])] * count
-    return tuple(cones)
+def repeated(runs: Sequence[tuple[Cone, int]]) -> tuple[Cone, ...]:
+    """Each cone as many times as its count says."""
+    require_memory(_BYTES_PER_CONE * sum(abs(count) for _, count in runs), "listing its cones")
+    return tuple(chain.from_iterable([cone] * count for cone, count in runs))
 
 
-def _cone(kind: type[Cone], argument: str) -> Cone:
-    if kind is Power:
-        return Power(float(argument))
-    return Exponential() if kind is Exponential else kind(int(argument))
+def _run(word: str) -> tuple[Cone, int]:
+    if not (run := _RUN.fullmatch(word)):
+        raise ValueError(f"{word[:40]!r} is not a cone")
+    return cone_named(run[2], run[3], run[3]), int(run[1] or 1)
+
+
+def cone_named(name: str, size: Any = None, alpha: Any = None) -> Cone:
+    """The cone of the type with this name. It takes the one argument that it needs, if any."""
+    if (kind := _KINDS[name]) is Power:
+        return Power(float(alpha))
+    return Exponential() if kind is Exponential else kind(int(size))
 
 
 def _spelt(cone: Cone) -> str:

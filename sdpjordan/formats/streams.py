@@ -8,9 +8,14 @@ from typing import Any, TypeAlias
 
 from sdpjordan.base.errors import Error, InputError, TooLargeError
 from sdpjordan.formats.atomic import atomic_output
+from sdpjordan.formats.limits import file_of
 from sdpjordan.formats.packing import COMPRESSIONS, decompressed, drain
 
 FilePath: TypeAlias = str | os.PathLike[str]
+
+
+class OversizeError(TooLargeError, InputError):
+    """A file that is too large to read. To a command it is bad input."""
 
 
 def extension(path: FilePath) -> str:
@@ -25,11 +30,13 @@ def reading(path: FilePath) -> Iterator[bytes]:
     """The unpacked contents of a file. An `Error` raised in the block gains the file's name."""
     _require_path(path)
     try:
-        yield _contents(path)
+        with file_of(len(data := _contents(path))):
+            yield data
+    except MemoryError as error:
+        cause = error if isinstance(error, Error) else "it does not fit in memory."
+        raise OversizeError(f"Cannot read {path}: {cause}") from error.__cause__
     except Error as error:
         raise type(error)(f"Cannot read {path}: {error}") from error.__cause__
-    except MemoryError as error:
-        raise TooLargeError(f"Cannot read {path}: it does not fit in memory.") from error
 
 
 @contextmanager

@@ -11,15 +11,21 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from sdpjordan.base import memory
 from sdpjordan.base.arrays import Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.formats.cbf.domains import Domain, exponentials_reversed
 from sdpjordan.formats.cbf.rewriting import rewrite
 from sdpjordan.formats.cbf.sections import Sections
 from sdpjordan.formats.entries import BlockTable, distinct, scaled, with_variable_cones
-from sdpjordan.formats.limits import MAX_VARIABLES, require_size
+from sdpjordan.formats.limits import MAX_VARIABLES, SLACK_BYTES, require_memory, require_size
 from sdpjordan.formats.refusals import Warn, integers_refused
 from sdpjordan.model.cones import PSD, Cone, Free
 from sdpjordan.model.problem import Problem, cost_of, derive
+
+# Measured peaks for one entry. Any other kind is rewritten, into up to three rows and a cone.
+_VARIABLE_BYTES = dict.fromkeys(("F", "L+", "Q", "QR"), 60)
+_CONSTRAINT_BYTES = dict.fromkeys(("F", "L=", "L+", "L-", "Q", "QR", "SVECPSD"), SLACK_BYTES)
+_REWRITTEN_BYTES = 750
 
 
 def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
@@ -31,6 +37,7 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
     height = m + sum(cone.dimension for cone in inequalities)
     slacks = height - sum(domain.size for domain in constraints if domain.name in ("F", "L="))
     require_size(width + slacks, height, "its header", width - n)
+    _require_room(variables, constraints, height - m)
     if len(sections.table("INT", ["variable"])[0]) and not relax:
         raise integers_refused(sections.place("INT"))
     # CBF has no end mark, and a cut between sections leaves a valid file.
@@ -75,6 +82,15 @@ def read_cbf(text: bytes, *, relax: bool, warn: Warn) -> Problem:
         _renumbered(part, places, len(places) + unused) for part in (cost_of(problem), problem.A)
     )
     return with_variable_cones(derive(problem, c=c, A=A), [*scalars, *matrices, auxiliaries])
+
+
+def _require_room(variables: list[Domain], constraints: list[Domain], in_matrices: int) -> None:
+    """Only a matrix is commonly far larger than its data, so only the memory limits that."""
+    sides = (variables, _VARIABLE_BYTES), (constraints, _CONSTRAINT_BYTES)
+    size = sum(d.size * costs.get(d.name, _REWRITTEN_BYTES) for side, costs in sides for d in side)
+    purpose = "its header declares a problem that"
+    require_memory(size, purpose)
+    memory.require(size + SLACK_BYTES * in_matrices, purpose)
 
 
 def _narrowed(data: Sparse, n: int) -> tuple[Sparse, Ints]:

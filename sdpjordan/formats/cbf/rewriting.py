@@ -6,17 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdpjordan.base import memory
 from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, group_by, starts_of
 from sdpjordan.base.errors import InputError
 from sdpjordan.formats.cbf.domains import CONE_NAMES, Domain, packed
 from sdpjordan.model.cones import Cone, Exponential, Nonnegative, Power, SecondOrder
 from sdpjordan.model.nonsymmetric import ExponentialBlocks
 from sdpjordan.model.vectorization import triangle
-
-# A row is a triplet in several copies. A rewritten entry becomes up to three rows, and a cone.
-_BYTES_PER_ENTRY = {"F": 8, "L=": 8} | dict.fromkeys(("L+", "L-", "Q", "QR", "PSD", "SVECPSD"), 100)
-_BYTES_PER_REWRITTEN_ENTRY = 400
 
 
 class _Batch:
@@ -59,8 +54,6 @@ def rewrite(domains: Sequence[Domain]) -> Rewriting:
     """The cones follow the order of the domains. F and L= give none."""
     codes = np.unique([domain.name for domain in domains], return_inverse=True)[1]
     sizes = np.array([domain.size for domain in domains], dtype=np.int64)
-    costs = [_BYTES_PER_ENTRY.get(domain.name, _BYTES_PER_REWRITTEN_ENTRY) for domain in domains]
-    memory.require(float(sizes @ costs), "rewriting its cones")
     groups = group_by(codes, sizes, np.array([len(domain.weights) for domain in domains]))
     batches = [_rewritten(_Batch([domains[k] for k in members])) for members in groups]
 

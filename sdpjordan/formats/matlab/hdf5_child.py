@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from sdpjordan.formats.limits import require_bytes
+from sdpjordan.formats.limits import require_memory
 from sdpjordan.formats.matlab.reading import NAMES
 from sdpjordan.formats.matlab.values import DEEPEST, characters
 
@@ -27,7 +27,7 @@ def _walk(item: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
             if not name.startswith("#") and isinstance(item.get(name, getlink=True), h5py.HardLink):
                 yield from _walk(item[name], f"{path}/{name}", depth + 1)
     elif isinstance(item, h5py.Dataset) and not (item.external or item.is_virtual):
-        require_bytes(2 * item.nbytes)
+        require_memory(2 * item.nbytes)
         if h5py.check_ref_dtype(item.dtype) and depth <= DEEPEST and path.split("/")[-1] in NAMES:
             references = item[()]
             yield f"{path}/#cells", np.array(references.shape[::-1], dtype=int)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpjordan.base.errors import InputError
-from sdpjordan.formats.limits import require_bytes
+from sdpjordan.formats.limits import require_memory
 from sdpjordan.formats.matlab.values import (
     DEEPEST,
     cell_array,
@@ -84,7 +84,7 @@ class _Reader:
         """The element within. It ends with the data, since Octave overstates some sizes."""
         tag = zlib.decompressobj().decompress(packed[:_PREVIEW], 8)
         code, size = struct.unpack(self.order + "II", tag)
-        require_bytes(2 * min(size, _MAX_INFLATION * len(packed)))
+        require_memory(2 * min(size, _MAX_INFLATION * len(packed)))
         stream = zlib.decompressobj()
         data = stream.decompress(packed, size + 16)
         if not stream.eof:

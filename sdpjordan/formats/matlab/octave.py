@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.base.errors import InputError
-from sdpjordan.formats.limits import require_bytes
+from sdpjordan.formats.limits import require_memory
 from sdpjordan.formats.matlab.values import DEEPEST, cell_array, complex_array
 from sdpjordan.formats.text import COMMA_HINT, Passage, quoted
 
@@ -154,7 +154,7 @@ def _range(record: _Record) -> Any:
         raise record.error("is a range that is not finite")
     # A limit that is meant to be reached may be missed by rounding.
     count = max(math.floor((limit - first) / step * (1 + 1e-15)) + 1, 0) if step else 0
-    require_bytes(16 * count)
+    require_memory(16 * count)
     return (first + step * np.arange(count))[None]
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sdpjordan.base.arrays import Floats
 from sdpjordan.base.errors import InputError
+from sdpjordan.formats.entries import checked_rows
 from sdpjordan.formats.refusals import Warn
 
 Variables: TypeAlias = Mapping[str, Any]
@@ -37,16 +38,7 @@ def complex_array(real: Any, imaginary: Any) -> NDArray[np.complex128]:
 
 
 def checked_sparse(values: Any, rows: Any, starts: Any, shape: tuple[int, ...]) -> sp.csc_array:
-    """A CSC array from untrusted parts. SciPy's routines assume that indices are in range."""
-    if any(part.dtype.kind not in "iu" for part in (rows, starts)) or len(shape) != 2:
-        raise ValueError("a sparse matrix needs whole indices and two dimensions")
-    starts = starts.astype(np.int64)
-    if shape[1] < 0 or len(starts) != shape[1] + 1 or starts[0] or (np.diff(starts) < 0).any():
-        raise ValueError("the column starts of a sparse matrix are out of order")
-    values, rows = values[: starts[-1]], rows[: starts[-1]].astype(np.int64)
-    if not len(values) == len(rows) == starts[-1] or ((rows < 0) | (rows >= shape[0])).any():
-        raise ValueError("a row index of a sparse matrix is out of range")
-    return sp.csc_array((_inexact(values), rows, starts), shape=shape)
+    return checked_rows(_inexact(values), rows, starts, shape[::-1]).T
 
 
 def is_cell(value: Any) -> bool:

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from sdpjordan.base.arrays import Floats, Sparse, assemble
 from sdpjordan.base.errors import InputError
-from sdpjordan.formats.limits import require_size
+from sdpjordan.formats.limits import SLACK_BYTES, require_memory, require_size
 from sdpjordan.formats.matlab.values import Variables, as_matrix, as_row, is_set, or_zero
 from sdpjordan.formats.refusals import Warn
 from sdpjordan.formats.sedumi.cones import SedumiCones
@@ -47,6 +47,7 @@ def read_sedumi(variables: Variables, warn: Warn) -> Problem:
         if slacks := [cone for cone in J.cones if not isinstance(cone, Free)]:
             if len(both):
                 raise InputError("K.ycomplex lists equations, but J puts the rows in cones.")
+            require_memory(SLACK_BYTES * m, "J declares a problem that")
             rows, right = _with_slacks(A, b, K, J)
     cost = _real_rows(c.conj(), K)
     cost.resize(1, rows.shape[1])
