@@ -36,6 +36,8 @@ def expect_an_hour(setattr=setattr):
         estimate = sj.Estimate(seconds, 1.0)
         if hasattr(kind := type(entry.backend), "estimate"):
             setattr(kind, "estimate", lambda *_, answer=estimate: answer)
+        if hasattr(kind, "pace"):
+            setattr(kind, "pace", None)
 
 
 @pytest.fixture
@@ -45,7 +47,7 @@ def always_apart(monkeypatch):
 
 def eventually(condition):
     """Its first true value. The count of tries only keeps a failure from hanging."""
-    for _ in range(20_000):
+    for _ in range(6000):
         with suppress(psutil.Error):
             if value := condition():
                 return value
