@@ -5,6 +5,7 @@ from cvxpy import settings
 from cvxpy.error import DCPError
 
 import sdpjordan as sj
+from sdpjordan_cvxpy.assumptions import assumptions_of
 from sdpjordan_cvxpy.solver import SDPJordan
 from sdpjordan_cvxpy.translation import Translation
 
@@ -28,4 +29,6 @@ def from_cvxpy(model: cp.Problem) -> sj.Problem:
     except (DCPError, cp.SolverError) as error:
         raise sj.InputError(str(error)) from None
     maximize = isinstance(model.objective, cp.Maximize)
-    return Translation(data, data[settings.OFFSET], maximize).problem
+    problem = Translation(data, data[settings.OFFSET], maximize).problem
+    problem.assumptions = assumptions_of(model)
+    return problem

@@ -32,12 +32,14 @@ def report_proof(proof: Proof, as_json: bool) -> Exit:
     if as_json:
         # The verifier leaves room for a float's shortest decimal to lie on its wrong side.
         bounds = {"lower": proof.lower, "upper": proof.upper}
-        print_json({"status": proof.status, **bounds, "notes": list(proof.notes)})
+        texts = {"assumptions": list(proof.assumptions), "notes": list(proof.notes)}
+        print_json({"status": proof.status, **bounds, **texts})
     else:
         rows: dict[str, str | Text] = {
             "Status": Text.assemble((proof.status, "green" if is_proved else "red"))
         }
         if proof.status in ("enclosed", "one_sided"):
             rows["Lower bound"], rows["Upper bound"] = outward(proof.lower, proof.upper)
-        terminal.show(terminal.facts(rows), terminal.lines(proof.notes))
+        assumed = [f"Assumption: {text}" for text in proof.assumptions]
+        terminal.show(terminal.facts(rows), terminal.lines([*assumed, *proof.notes]))
     return Exit.OK if is_proved else Exit.NO_ANSWER

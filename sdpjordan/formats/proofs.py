@@ -14,10 +14,12 @@ from sdpjordan.proofs.verifier.systems import CLAIMS
 
 # The tags and keys are the format. A new one needs a new version.
 _FORMS = {
-    "proof": form(Proof, "status", "lower", "upper", "notes", "digest", "noise", "witnesses"),
+    "proof": form(
+        Proof, "status", "lower", "upper", "notes", "digest", "noise", "witnesses", "assumptions"
+    ),
     "witness": form(Witness, "claim", "point", "weights", "floor", "kernel", "relations", "flats"),
 }
-_FILE = Container("proof", 1, "proof", _FORMS, "sdpjordan prove -o")
+_FILE = Container("proof", 2, "proof", _FORMS, "sdpjordan prove -o")
 
 
 def save_proof(proof: Proof, path: FilePath) -> None:
@@ -36,7 +38,7 @@ def load_proof(path: FilePath) -> Proof:
 def _rehearse(proof: Proof) -> None:
     if proof.status not in STATUSES or math.isnan(proof.lower) or math.isnan(proof.upper):
         raise ValueError("the status or a bound is not one")
-    if not all(isinstance(text, str) for text in (proof.digest, *proof.notes)):
+    if not all(isinstance(text, str) for text in (proof.digest, *proof.notes, *proof.assumptions)):
         raise TypeError("the digest or a note is not text")
     for witness in proof.witnesses:
         if not (

@@ -10,7 +10,7 @@ from tests.problems import cycle_edges, theta_problem
 
 def test_a_proof_is_written_and_verified(pentagon):
     proved = run_json("prove", pentagon, "-o", "proof")
-    assert set(proved) == {"status", "lower", "upper", "notes"}
+    assert set(proved) == {"status", "lower", "upper", "assumptions", "notes"}
     assert proved["status"] == "enclosed"
     assert run_json("verify", pentagon, "proof") == proved
     text = run("verify", pentagon, "proof").stdout
@@ -42,5 +42,13 @@ def test_verify_loads_no_solver(pentagon):
     run("prove", pentagon, "-o", "proof")
     command = [sys.executable, "-X", "importtime", "-m", "sdpjordan", "verify", pentagon, "proof"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "sdpjordan.verification" in done.stderr
-    assert not re.search(r"clarabel|\bscs\b|sdpjordan\.(planning|proving|running)", done.stderr)
+    assert "sdpjordan.proofs.verifier" in done.stderr
+    assert not re.search(
+        r"clarabel|\bscs\b|sdpjordan\.(solving\.solve|proofs\.search)", done.stderr
+    )
+
+
+def test_assumptions_are_printed_by_both_commands():
+    sj.write(sj.Problem([1, 1], [[1, 1], [1e-17, 0]], [1, 1e-17], [sj.Nonnegative(2)]), "noisy.cbf")
+    assert "noise" in run_json("prove", "noisy.cbf", "-o", "proof")["assumptions"][0]
+    assert re.search(r"Assumption: .* noise", run("verify", "noisy.cbf", "proof").stdout)

@@ -50,7 +50,7 @@ def test_bounds_edited_in_the_file_are_not_believed(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda manifest: manifest.update(version=2), "version 2"),
+        (lambda manifest: manifest.update(version=3), "version 3"),
         (lambda manifest: manifest.update(format="sdpjordan-map"), "not a proof"),
         (lambda manifest: manifest["proof"].pop("digest"), "damaged"),
         (lambda manifest: manifest["proof"].update(lower="low"), "damaged"),

@@ -111,10 +111,10 @@ def test_certificates():
         assert (proof.status, proof.lower, proof.upper) == (status, -math.inf, math.inf)
 
 
-def test_noise_is_dropped_with_a_note_unless_it_is_meant():
+def test_noise_is_dropped_as_an_assumption_unless_it_is_meant():
     problem = sj.Problem([1, 2], [[1, 1], [math.cos(math.pi / 2), 0]], [1, 0], [sj.Nonnegative(2)])
-    assert "noise" in enclosed(problem, 1).notes[0]
-    assert not enclosed(problem, 2, noise=0).notes
+    assert "noise" in enclosed(problem, 1).assumptions[0]
+    assert not enclosed(problem, 2, noise=0).assumptions
 
 
 @pytest.mark.parametrize("cone", [sj.Exponential(), sj.Power(0.3)])

@@ -2,15 +2,17 @@
 
 No margin can stand in for this: move the data by a hair, and such rows say something new. So here a
 datum has one value. It is the float itself, with one exception for the sake of `svec`: the float
-`SQRT2 * k`, for a k of at most 20 significant bits, is read as √2 k.
+`SQRT2 * k`, for a k of at most 20 significant bits, is read as √2 k unless it is an integer.
 """
 
 import numpy as np
 
 from sdpjordan.base import memory
 from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, ranges, reduce_rows, row_indices
+from sdpjordan.model.problem import layout_of
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.proofs.verifier.rounding import UnprovedError, size
+from sdpjordan.proofs.verifier.systems import System
 
 BITS = 20
 
@@ -64,9 +66,24 @@ def shortened(values: Floats) -> Floats:
     return np.ldexp(np.rint(np.ldexp(fractions, BITS)), powers - BITS)
 
 
+def has_stray_root(primal: System) -> bool:
+    """Whether a datum is read as √2 k outside the rows and the costs of blocks, where `svec` or a
+    rotation would account for it.
+    """
+    problem, layout = primal.problem, layout_of(primal.problem)
+    is_plain = np.zeros(layout.dimension, dtype=bool)
+    is_plain[layout.free] = is_plain[layout.scalars] = True
+    rows = abs(problem.A) @ ~is_plain == 0
+    data = problem.A[rows].data, problem.b[rows], problem.c[is_plain], primal.P.data
+    return any(_are_roots(values).any() for values in data)
+
+
+def _are_roots(values: Floats) -> Mask:
+    return (SQRT2 * shortened(values / SQRT2) == values) & (values % 1 != 0)
+
+
 def _read(values: Floats) -> tuple[Ints, Ints, Mask]:
     """Python integers d, powers p and marks r, such that a value is d · 2ᵖ⁻⁵³ · √2ʳ."""
-    short = shortened(values / SQRT2)
-    is_root = (SQRT2 * short == values) & (size(values) == np.abs(values))
-    fractions, powers = np.frexp(np.where(is_root, short, values))
+    is_root = _are_roots(values) & (size(values) == np.abs(values))
+    fractions, powers = np.frexp(np.where(is_root, shortened(values / SQRT2), values))
     return np.ldexp(fractions, 53).astype(np.int64).astype(object), powers, is_root

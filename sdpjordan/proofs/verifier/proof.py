@@ -35,8 +35,9 @@ class Proof:
     """Bounds on the optimal value, or the claim that there is none, with the vectors that prove it.
 
     `status` is "enclosed", "one_sided", "primal_infeasible", "dual_infeasible" or "unproved".
-    `lower` and `upper` are infinite where no bound is proved, and `notes` say why. Of a proof from
-    elsewhere, believe only what `verify` returns.
+    `lower` and `upper` are infinite where no bound is proved, and `notes` say why. `assumptions`
+    are part of the claim: a sentence for each way in which what is proved differs from what was
+    written. Of a proof from elsewhere, believe only what `verify` returns.
     """
 
     status: str
@@ -46,10 +47,12 @@ class Proof:
     digest: str
     noise: float
     witnesses: tuple[Witness, ...]
+    assumptions: tuple[str, ...] = ()
 
     def _facts(self) -> dict[str, str]:
         lower, upper = outward(self.lower, self.upper)
-        return {"status": self.status, "lower": lower, "upper": upper}
+        facts = {"status": self.status, "lower": lower, "upper": upper}
+        return facts | ({"assumptions": " ".join(self.assumptions)} if self.assumptions else {})
 
     def __repr__(self) -> str:
         return f"<Proof: {', '.join(f'{key} {value}' for key, value in self._facts().items())}>"

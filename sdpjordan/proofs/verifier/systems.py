@@ -33,6 +33,10 @@ _CLEANED = (
     "Data that look like the rounding errors of zeros were dropped as noise: {:,} in all, the "
     "largest about {:.0e}. The proof is of the problem so cleaned. If they are meant, pass noise=0."
 )
+_FACTORED = (
+    "The rows that stand for the quadratic objective have been changed, so the proof is of those "
+    "rows, with their rounded factor of P."
+)
 
 
 class System(NamedTuple):
@@ -50,7 +54,7 @@ class Statement(NamedTuple):
     maximize: bool
     noise: float
     digest: str
-    notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
 
 
 def statement_of(problem: Problem, noise: float) -> Statement:
@@ -65,7 +69,10 @@ def statement_of(problem: Problem, noise: float) -> Statement:
     if sum(given.A.shape) >= 2**28:
         raise TooLargeError("The problem has too many rows and variables for a proof.")
     (m, n), cones, P = given.A.shape, given.cones, sp.csr_array((0, 0))
-    if (quadratic := quadratic_of(given)) and _ends_in_epigraph(given, quadratic.F):
+    assumptions = list(given.assumptions)
+    if (quadratic := quadratic_of(given)) and not _ends_in_epigraph(given, quadratic.F):
+        assumptions.append(_FACTORED)
+    elif quadratic:
         k = quadratic.F.shape[0] + 2
         m, n, cones, P = m - k, n - k - 1, cones[:-2], (quadratic.P + quadratic.P.T) / 2
 
@@ -76,13 +83,13 @@ def statement_of(problem: Problem, noise: float) -> Statement:
             data = derive(data, c=-data.c, offset=-data.offset, maximize=False)
         return System("primal", data, P)
 
-    primal, notes = minimisation(given), []
+    primal = minimisation(given)
     digest = _digest(primal, given.maximize)
     if dropped := noisy_lines(given, noise):
         primal = minimisation(dropped.dropped_from(given))
         lost = np.concatenate([given.A.data[dropped.A], given.b[dropped.b], given.c[dropped.c]])
-        notes.append(_CLEANED.format(len(lost), largest(lost)))
-    return Statement(primal, given.maximize, float(noise), digest, tuple(notes))
+        assumptions.append(_CLEANED.format(len(lost), largest(lost)))
+    return Statement(primal, given.maximize, float(noise), digest, tuple(assumptions))
 
 
 def system_for(claim: str, primal: System) -> System:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sdpjordan.base.errors import InputError, TooLargeError
 from sdpjordan.model.problem import Problem
+from sdpjordan.proofs.verifier.exact import has_stray_root
 from sdpjordan.proofs.verifier.points import proved_value
 from sdpjordan.proofs.verifier.proof import STATUSES, Proof, Witness
 from sdpjordan.proofs.verifier.rounding import UnprovedError
@@ -14,6 +15,10 @@ from sdpjordan.proofs.verifier.systems import CLAIMS, Statement, statement_of, s
 _EXACT = (
     "Some rows follow exactly from others. That was checked for the data as they stand, and the "
     "proof covers nearby data only where it stays true."
+)
+_ROOTS = (
+    "Where rows follow from others, a datum that is the float of √2 times a short number is taken "
+    "to be exactly that."
 )
 _OVERSTATED = "The proof states more than its vectors prove. What is shown here does hold."
 
@@ -30,6 +35,8 @@ def verify(problem: Problem, proof: Proof) -> Proof:
     statement = statement_of(problem, proof.noise)
     if proof.digest != statement.digest:
         raise InputError("The proof is for another problem: the digests of their data differ.")
+    # A file that holds the data may have lost what their maker said of them.
+    statement = statement._replace(assumptions=(*statement.assumptions, *proof.assumptions))
     values: dict[str, float] = {}
     sides = CLAIMS[:2] if all(w.claim in CLAIMS[:2] for w in proof.witnesses) else ()
     reasons = dict.fromkeys(sides, "the proof holds no point for it")
@@ -57,11 +64,15 @@ def concluded(
     status = STATUSES[("primal" in values) + ("dual" in values)]
     status = next(filter(values.__contains__, CLAIMS[2:]), status)
     is_exact = any(w.relations.nnz or w.flats.nnz for w in witnesses if w.claim in values)
-    notes = [*statement.notes, *[_EXACT] * is_exact]
+    assumptions = (
+        *statement.assumptions,
+        *[_ROOTS] * (is_exact and has_stray_root(statement.primal)),
+    )
+    notes = [_EXACT] * is_exact
     notes += [
         _failure(statement, claim, reasons[claim]) for claim in reasons if claim not in values
     ]
-    evidence = statement.digest, statement.noise, witnesses
+    evidence = statement.digest, statement.noise, witnesses, tuple(dict.fromkeys(assumptions))
     return Proof(status, lower + 0.0, upper + 0.0, tuple(notes), *evidence)
 
 
