@@ -126,9 +126,9 @@ def _lost_curvature(problem: Problem, x: Floats) -> float:
     if not (quadratic := quadratic_of(problem)):
         return 0.0
     error, terms = quadratic.gradient_error(x)
-    v, sigma = x[: len(error)], problem.b[-1 - quadratic.F.shape[0]]
+    v, weight = x[: len(error)], quadratic.weight(problem.A, problem.b, problem.c)
     rounding = np.finfo(float).eps * (np.abs(v) @ terms)
-    return float((abs(v @ error) + rounding) * abs(problem.c[-1] / (2 * sigma)))
+    return float((abs(v @ error) + rounding) * weight / 2)
 
 
 class _Sums(NamedTuple):

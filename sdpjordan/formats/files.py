@@ -13,6 +13,7 @@ from sdpjordan.formats.streams import FilePath, extension, reading, writing
 from sdpjordan.formats.targets import Target
 from sdpjordan.model.cones import Cone
 from sdpjordan.model.problem import Problem
+from sdpjordan.model.validation import not_a_problem
 
 _TARGETS = {".dat-s": SDPA, ".mat": SEDUMI, ".cbf": CBF}
 
@@ -41,7 +42,7 @@ def write(problem: Problem, path: FilePath) -> None:
     `UserWarning` says what other programs will report.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"write takes a Problem and then a path, not {type(problem).__name__}.")
+        raise InputError(f"write takes a Problem and then a path. {not_a_problem(problem)}")
     require_writable(problem, path)
     target = _target(path)
     fitted, notes = target.fit(problem)
