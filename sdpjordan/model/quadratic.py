@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import qdldl
 import scipy.linalg
 import scipy.sparse as sp
 
@@ -19,7 +18,7 @@ from sdpjordan.base.arrays import (
     scale_rows,
 )
 from sdpjordan.base.errors import InputError
-from sdpjordan.linalg.cholesky import upper_factor
+from sdpjordan.linalg.cholesky import sparse_factor, upper_factor
 from sdpjordan.linalg.fill import gram_fill
 
 # From this share of nonzeros on, or up to this order, the factorisation is dense.
@@ -104,23 +103,10 @@ def _sparse_root(P: Sparse) -> Sparse | None:
 
     Its column of the Schur complement is zero too, so it can be raised without moving the others.
     """
-    ones = np.ones(P.shape[0])
-    if not (shifted := _ldl(P, ones)) or not (further := _ldl(P, 2 * ones)):
+    if not (shifted := sparse_factor(P, 1.0)) or not (further := sparse_factor(P, 2.0)):
         return None
-    is_real = further[1] < 1.5 * shifted[1]
-    is_raised = ~is_real[np.argsort(shifted[2])]
-    lower, pivots, order = _ldl(P, is_raised * np.maximum(P.diagonal(), 1.0)) or shifted
-    upper = sp.csr_array((lower + sp.eye_array(len(ones))).T)
+    is_real = further.pivots < 1.5 * shifted.pivots
+    raised = ~is_real[np.argsort(shifted.order)] * np.maximum(P.diagonal(), 1.0)
+    lower, pivots, order, _ = sparse_factor(P, raised) or shifted
+    upper = sp.csr_array((lower + sp.eye_array(len(pivots))).T)
     return scale_rows(upper[is_real], np.sqrt(pivots[is_real]))[:, np.argsort(order)]
-
-
-def _ldl(P: Sparse, shift: Floats) -> tuple[sp.csc_array, Floats, Floats] | None:
-    """QDLDL's strict lower triangle, pivots and order for P + diag(shift), if it is definite."""
-    index, upper = np.arange(len(shift)), sp.triu(P, format="coo")
-    # Stored zeros keep the pattern, and so the ordering, the same for every shift.
-    matrix = assemble([(upper.row, upper.col, upper.data), (index, index, shift)], P.shape)
-    try:
-        factors = qdldl.Solver(sp.csc_matrix(matrix), upper=True).factors()
-    except RuntimeError:
-        return None
-    return factors if (factors[1] > 0).all() else None
