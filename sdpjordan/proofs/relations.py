@@ -2,7 +2,6 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import (
@@ -19,6 +18,7 @@ from sdpjordan.base.arrays import (
 )
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.fill import gram_fill
+from sdpjordan.linalg.gram import factor_sparse
 from sdpjordan.linalg.independence import independent_rows
 from sdpjordan.model.vectorization import SQRT2
 from sdpjordan.proofs.rationals import common_multiples, denominators
@@ -55,8 +55,7 @@ def dependencies(M: Sparse, weights: Floats, rng: np.random.Generator, budget: B
         return found[0]
     basis = unit[kept]
     memory.require(24 * gram_fill(basis).entries, "Finding the relations among the rows")
-    gram = (basis @ basis.T + tolerances.GRAM_SHIFT * sp.eye_array(len(kept))).tocsc()
-    factor = splu(gram, "COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factor = factor_sparse(basis)
     for rows in np.array_split(others, min(1 + len(others) * max(M.shape) // _CHUNK, len(others))):
         budget.foresee(0.0)
         goals = (basis @ unit[rows].T).toarray()
