@@ -9,6 +9,7 @@ from sdpjordan.algebra.automorphism import Automorphism
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Sparse, assemble, row_indices, row_norms, scale_rows
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.linalg.independence import spanning_rows
 from sdpjordan.linalg.rowspace import RowSpace
 from sdpjordan.model.layout import Layout
 from sdpjordan.presolve.recentre.moving import congruence_seconds, moved
@@ -76,9 +77,7 @@ class DenseRows(Rows):
         budget.charge(self.step_seconds(A, layout))
         memory.require(40 * A.shape[0] * (A.shape[1] + layout.matrix_entries), "Recentring")
         rows = self.A.toarray()
-        triangle, order = scipy.linalg.qr(rows.T, mode="r", pivoting=True, check_finite=False)
-        rank = np.count_nonzero(np.abs(triangle.diagonal()) > tolerances.CANCELLED)
-        self.kept = order[:rank]
+        self.kept = spanning_rows(rows, tolerances.CANCELLED)
         self._rows, self.seconds = rows[self.kept], rows.size * SPARSE_FLOP + CALL
 
     @staticmethod
