@@ -74,8 +74,8 @@ def test_attributes():
         (problem, "A b c cones from_inequalities maximize offset unpack"),
         (
             result,
-            "errors factor iterations largest_error notes objective reduction s solver status "
-            "timings trace uncertainty x y",
+            "errors factor iterations largest_error notes objective on_face reduction s solver "
+            "status timings trace uncertainty x y",
         ),
         (
             result.reduction,

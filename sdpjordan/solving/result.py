@@ -166,6 +166,7 @@ class Result:
     `notes` says in sentences what was chosen and why. `uncertainty` estimates how far `objective`
     is from the true optimum, and `iterations` counts the steps of the run that gave the answer.
     `largest_error` is the worst of `errors` and of each row and cone beside its own terms.
+    `on_face` says that s, or the ray, lies only in the dual of a face, and not in the cone.
     `trace` has an event for each run of a presolver or a solver. With a large sparse block, `x`
     and `s` are formed on first use, and `factor` needs neither.
     """
@@ -185,6 +186,7 @@ class Result:
     iterations: int | None = None
     largest_error: float | None = None
     trace: tuple[Event, ...] = ()
+    on_face: bool = False
 
     if not TYPE_CHECKING:
 
@@ -275,6 +277,7 @@ def result_of(
         iterations=found.iterations,
         largest_error=verdict.largest_error,
         trace=trace,
+        on_face=verdict.on_face,
     )
 
 
