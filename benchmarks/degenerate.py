@@ -23,12 +23,16 @@ def main() -> int:
     counts = [Counter[str]() for _ in SETTINGS]
     for seed in range(arguments.first, arguments.first + arguments.cases):
         case = planted(seed)
-        for index in range(len(SETTINGS)) if arguments.all_settings else [seed // 2 % len(SETTINGS)]:
+        for index in (
+            range(len(SETTINGS)) if arguments.all_settings else [seed // 2 % len(SETTINGS)]
+        ):
             result = sj.solve(case.problem, **SETTINGS[index])
             word = "answered" if result.status in ANSWERS else "doubt"
             if case.contradicts(result):
                 word = "wrong"
-                print(f"seed {seed}, {SETTINGS[index]}: {result!r} against {case.value}", flush=True)
+                print(
+                    f"seed {seed}, {SETTINGS[index]}: {result!r} against {case.value}", flush=True
+                )
             counts[index][word] += 1
     print("| Settings | Answered | In doubt | Wrong |\n|---|---|---|---|")
     for settings, count in zip(SETTINGS, counts, strict=True):

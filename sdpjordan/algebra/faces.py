@@ -21,12 +21,14 @@ from sdpjordan.model.vectorization import SQRT2, position, triangle, units
 class Exposed(NamedTuple):
     """The map onto a face, and how far the point that exposes it is outside the dual cone.
 
-    The square of the face's tilt is that distance over the least eigenvalue that is cut. Where this
-    exceeds 1, as it does for a dense matrix with entries of 1, `error` is the quotient.
+    `weakest` is the least eigenvalue that is cut, up to 1. Where that is more, as it is for a dense
+    matrix with entries of 1, `error` is beside it. `is_plain` means that only coordinates are cut.
     """
 
     psi: Isomorphism
     error: float
+    weakest: float
+    is_plain: bool
 
 
 def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -> Exposed:
@@ -76,7 +78,8 @@ def expose(layout: Layout, s: Floats, least: float, orthonormal: bool = False) -
     spectrum = np.concatenate(spectra)
     weakest = spectrum.min(where=spectrum > least, initial=spectrum.max(initial=0.0))
     error = max(*errors, -spectrum.min(initial=0.0)) / max(weakest, 1.0)
-    return Exposed(Isomorphism(layout.without(~kept), direct, rotations), float(error))
+    psi, is_plain = Isomorphism(layout.without(~kept), direct, rotations), count == len(same)
+    return Exposed(psi, float(error), float(min(weakest, 1.0)) or 1.0, is_plain)
 
 
 def _null_spaces(

@@ -15,8 +15,15 @@ SLACK = 100.0
 # A value that is uncertain by more than this is not called optimal, unless the gap may be wider.
 UNCERTAIN = 1e-4
 
+# What a datum that was computed, and a residual that is computed from it, are each off by.
+LAST_DIGITS = 4e-16
+
 # A sum is trusted to this part of its terms: some fifty roundings. It is also the default `noise`.
 ROUNDING = 1e-14
+
+# A tiny number is the difference of two equal ones if it is a multiple of this part of its leading
+# bit's double. No decimal that people write is.
+CANCELLED_STEPS = 2.0**10
 
 # No neighbour counts as larger than this when a datum is taken for noise beside it. So nothing is
 # dropped that a solver, with its absolute tolerances, would see.
@@ -67,6 +74,9 @@ SUSPECT = 5e-6
 # A certificate may cut the cone down to a face only if it is exact to this: a few thousand
 # roundings. An error of ε in it cuts off points at a distance of √ε.
 EXPOSING = 1e-12
+
+# Rows that vanish on a face to within this many times its possible tilt may do so on the true one.
+BLUR = 10.0
 
 # The accuracy asked of the program that seeks such a certificate. The face has its square root.
 AUXILIARY = 1e-10

@@ -125,6 +125,10 @@ def _measured(
     # Huge multiples of rows that depend on each other would make any row out of their rounding.
     rounding = np.finfo(float).eps * max(1 / margin, at_stake * largest(vector / scales))
     lacks = (face.deficit if face else partial(deficit, layout))(point, sizes.take, ray.x is None)
-    depth = lacks.depth + (face.tilt if face else 0.0)
-    errors = CertificateErrors(float(max(equations * weight, rounding)), depth * weight)
+    cone = lacks.depth * weight
+    if face:
+        # A point as large as the data, and off the face by its tilt, wins this much of the gain.
+        reach = float(np.linalg.norm(point * face.scales)) * largest(data * scales)
+        cone += face.tilt * max(weight, reach)
+    errors = CertificateErrors(float(max(equations * weight, rounding)), cone)
     return MeasuredRay(ray, errors, max(equations, lacks.depth, lost_beside_axis(layout, point)))

@@ -29,8 +29,17 @@ class Deficit(NamedTuple):
     part: Floats
 
 
-def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Deficit:
-    """The negative part of x, once each of its diagonal entries is measured by its own size."""
+def deficit(
+    layout: Layout,
+    x: Floats,
+    sizes: Sizes,
+    dual: bool = False,
+    forgiven: float = tolerances.ROUNDING,
+) -> Deficit:
+    """The negative part of x, once each of its diagonal entries is measured by its own size.
+
+    A block may lack the share `forgiven` of its diagonal, times its order, and count as inside.
+    """
     part, depth = np.zeros(len(x)), 0.0
     if not math.isfinite(x @ x):
         return Deficit(math.inf, part)
@@ -42,7 +51,7 @@ def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Defi
         scales = np.sqrt(ends[:, spins.ends[0]] * ends[:, spins.ends[1]])
         rows = spins.gather(x) / spins.weights / scales
         values, axes = jordan.spin_spectrum(spins.standard(rows))
-        if values.min() < -tolerances.ROUNDING:
+        if values.min() < -forgiven:
             low, high = np.maximum(-values, 0.0).T[..., None]
             lacking = spins.pack(np.hstack([high + low, (high - low) * axes]) / 2)
             spins.scatter(lacking * scales * spins.weights, part)
@@ -50,7 +59,7 @@ def deficit(layout: Layout, x: Floats, sizes: Sizes, dual: bool = False) -> Defi
     for blocks in layout.matrices:
         scales = sizes(blocks.diagonal).repeat(blocks.cone.degree, axis=1)
         own = np.abs(x[blocks.diagonal]).repeat(blocks.cone.degree, axis=1)
-        shift = blocks.order * tolerances.ROUNDING * (own + tolerances.DEFAULT * scales)
+        shift = blocks.order * forgiven * (own + tolerances.DEFAULT * scales)
         if not _is_definite(blocks, x, shift):
             roots = np.sqrt(scales)[..., None]
             values, vectors = np.linalg.eigh(_matrices(blocks, x) / roots / roots.mT)

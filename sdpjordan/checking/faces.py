@@ -16,6 +16,7 @@ from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, largest, reduce_rows
 from sdpjordan.checking.cones import Deficit, Sizes, deficit
+from sdpjordan.checking.tilt import tilt_of
 from sdpjordan.checking.units import units_of
 from sdpjordan.model.cones import SecondOrder
 from sdpjordan.model.layout import Layout
@@ -74,12 +75,13 @@ class ProvenFace:
         return Deficit(depth, part / self.scales)
 
 
+@np.errstate(all="ignore")
 def proven_face(problem: Problem, rays: Iterable[Solution], of_x: bool) -> ProvenFace | None:
     """The face that holds x, or else s, if the rays for that side prove one."""
     (rows, columns), A = units_of(problem), magnitudes_of(problem)
     columns = np.broadcast_to(columns, A.shape[1])
     face = ProvenFace(layout_of(problem), of_x, columns if of_x else 1 / columns)
-    row_sizes, opening = reduce_rows(np.maximum, A, A.data * columns[A.indices]), 0.0
+    row_sizes, tilt, opening = reduce_rows(np.maximum, A, A.data * columns[A.indices]), 0.0, 0.0
     for ray in rays:
         if of_x and ray.y is not None:
             size, data = largest(ray.y * row_sizes), problem.b * rows
@@ -95,16 +97,18 @@ def proven_face(problem: Problem, rays: Iterable[Solution], of_x: bool) -> Prove
             point[face.whole.free] = 0.0
         else:
             continue
-        psi, error = expose(face.layout, face.compress(point / size), tolerances.SEEN_EXPOSED, True)
-        if (
-            not (error := max(error, missed, lost_beside_axis(face.whole, point)))
-            <= tolerances.EXPOSING
-        ):
+        exposed = expose(face.layout, face.compress(point / size), tolerances.SEEN_EXPOSED, True)
+        error = max(exposed.error, missed, lost_beside_axis(face.whole, point))
+        if not error <= tolerances.EXPOSING:
             return None
+        maps = (*face.maps, exposed.psi)
+        # Zeros where a coordinate face needs them are no accident, and are taken to be meant.
+        if tilt or not exposed.is_plain or error > tolerances.ROUNDING:
+            error = (max(error, np.finfo(float).eps) + tilt) / exposed.weakest
+            tilt = tilt_of(problem, maps, of_x, error)
         # A datum is no rounding error, however small, and each further face takes its square root.
         opening = math.sqrt(opening + neglected)
-        tilt = face.tilt + math.sqrt(max(error - tolerances.ROUNDING, 0.0)) + opening
-        face = replace(face, maps=(*face.maps, psi), tilt=tilt)
+        face = replace(face, maps=maps, tilt=tilt + opening)
     return face if face.maps else None
 
 

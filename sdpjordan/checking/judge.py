@@ -12,7 +12,7 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats
 from sdpjordan.checking.certificates import CertificateErrors, measure_ray
 from sdpjordan.checking.faces import ProvenFace, proven_face
-from sdpjordan.checking.optimality import Optimality, OptimalityErrors, measure_optimum
+from sdpjordan.checking.optimality import OptimalityErrors, measure_optimum
 from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status, complete
@@ -47,22 +47,23 @@ class Flaw(Enum):
         "The proof of infeasibility rests on data that may be the rounding errors of zeros. If "
         "they are meant, pass noise=0."
     )
+    BLURRED = (
+        "The proof of infeasibility holds on a face that is known only roughly, and another "
+        "attempt found a nearly feasible point."
+    )
     ILL_POSED = (
         "The ray is off by only {:.1e}, but no strictly feasible point was found, and without one "
         "even a bounded problem has such rays."
     )
 
 
-_NO_ERRORS = (Flaw.UNCERTAIN, Flaw.UNATTAINED)
-
-
 class Verdict(NamedTuple):
     """A solution with the status that it deserves.
 
     `miss` is its worst error over what is allowed, so at most 1 passes. `figure` is that error.
-    `largest_error` is the largest by any measure, the uncertainty aside. `on_face` says that s, or
-    a ray, was held only to the dual of a face. `lifted` has the caller's x, y and s, if the
-    solution is that of a split problem.
+    `largest_error` is the largest by any measure, and `value_error` the relative uncertainty.
+    If s, or a ray, was held only to the dual of a face, `tilt` is how far that face may be off.
+    `lifted` has the caller's x, y and s, if the solution is that of a split problem.
     """
 
     solution: Solution
@@ -73,7 +74,8 @@ class Verdict(NamedTuple):
     miss: float = math.inf
     figure: float = math.inf
     largest_error: float | None = None
-    on_face: bool = False
+    value_error: float = 0.0
+    tilt: float | None = None
     lifted: Vectors | None = None
 
     @property
@@ -81,8 +83,19 @@ class Verdict(NamedTuple):
         return self.lifted or (self.solution.x, self.solution.y, self.solution.s)
 
     @property
+    def on_face(self) -> bool:
+        return self.tilt is not None
+
+    @property
     def passed(self) -> bool:
         return self.flaw is Flaw.NONE
+
+    @property
+    def nearness(self) -> float | None:
+        """How nearly right it is. An answer that fails may have small errors and any value."""
+        if self.passed or self.largest_error is None:
+            return self.largest_error
+        return max(self.largest_error, self.value_error)
 
     @property
     def worst(self) -> float:
@@ -93,12 +106,23 @@ class Verdict(NamedTuple):
         """The uncertainty, relative to 1 + |objective|."""
         return (self.uncertainty or 0.0) / (1 + abs(self.objective or 0.0))
 
+    def is_nearer(self, other: "Verdict") -> bool:
+        return self.nearness is not None and self.nearness < (other.nearness or math.inf)
+
     def overrules(self, other: "Verdict") -> bool:
         """Whether this verdict, from a face, is sound and contradicts one on the whole cone."""
         if not (self.passed or self.flaw is Flaw.UNATTAINED) or other.objective is None:
             return self.passed or self.flaw is Flaw.UNATTAINED
         apart = abs(other.objective - (math.inf if self.objective is None else self.objective))
         return apart > tolerances.UNCERTAIN * (1 + abs(other.objective))
+
+    def speaks_against(self, ray: "Verdict") -> bool:
+        """Whether this is nearly feasible on the side that a ray on a blurred face denies."""
+        is_blurred = (ray.tilt or 0.0) > tolerances.EXPOSING
+        if not (ray.passed and is_blurred and ray.objective is None) or self.objective is None:
+            return False
+        errors = self.errors[:2] if ray.solution.x is None else self.errors[2:4]
+        return max(errors) <= allowed(tolerances.DEFAULT)
 
     def withdrawn(self, flaw: Flaw) -> "Verdict":
         """The verdict on a ray that has passed, and is no claim after all."""
@@ -136,10 +160,11 @@ def check(
         return verdict
     rays = list(exposing)
     for of_x, vector in ((True, solution.y), (False, solution.x)):
-        with np.errstate(all="ignore"):
-            face = None if vector is None or not rays else proven_face(problem, rays, of_x)
+        face = None if vector is None or not rays else proven_face(problem, rays, of_x)
         if face and (other := _verdict(problem, solution, limits, face)).miss < verdict.miss:
-            verdict = other._replace(on_face=True)
+            # An x that only lies in the dual of a face is no nearer to the cone for that.
+            is_outside = other.objective is not None and not of_x
+            verdict = other._replace(largest_error=verdict.largest_error) if is_outside else other
     return verdict
 
 
@@ -150,53 +175,76 @@ class _Limits(NamedTuple):
     noise: float
 
 
+class _Test(NamedTuple):
+    flaw: Flaw
+    figure: float
+    limit: float
+
+    @property
+    def miss(self) -> float:
+        return self.figure / self.limit
+
+
 def _verdict(
     problem: Problem, solution: Solution, limits: _Limits, face: ProvenFace | None
 ) -> Verdict:
-    tolerance = limits.tolerance
-    x, y, s = solution.x, solution.y, solution.s
+    if solution.x is None and solution.y is None:
+        return Verdict(solution)
+    measure = _of_ray if solution.x is None or solution.y is None else _of_optimum
     with np.errstate(all="ignore"):
-        if x is not None and y is not None and s is not None:
-            found = measure_optimum(problem, x, y, s, tolerance, face)
-            tests = _tests(found, allowed(tolerance), allowed(limits.gap))
-            if face and not face.holds_x and all(error <= limit for _, error, limit in tests):
-                tests.append((Flaw.UNATTAINED, 2.0, 1.0))
-            objective = float(problem.c @ x) + problem.offset
-            verdict = Verdict(solution, found.dimacs, objective, found.uncertainty)
-            figures = [*found.dimacs, *found.own, found.uncertainty]
-        elif x is not None or y is not None:
-            bounds = allowed(tolerance), limits.ray
-            solution, errors, inexactness = measure_ray(
-                problem, solution, bounds, limits.noise, face
-            )
-            kind = Flaw.INEXACT_RAY if max(errors) <= bounds[0] else Flaw.RAY
-            tests = [(Flaw.RAY, max(errors), bounds[0]), (kind, inexactness, bounds[1])]
-            verdict, figures = Verdict(solution, errors), list(errors)
-        else:
-            return Verdict(solution)
+        verdict, tests = measure(problem, solution, limits, face)
+    figures = [*verdict.errors, verdict.uncertainty or 0.0, verdict.largest_error or 0.0]
     if not all(map(math.isfinite, figures)):
         return Verdict(Solution(Status.FAILED, message="The solution overflows."))
-    flaw, figure, limit = max(tests, key=lambda test: test[1] / test[2])
-    if figure <= limit:
-        flaw, status = Flaw.NONE, solution.status if verdict.objective is None else Status.OPTIMAL
-    elif (status := solution.status) not in (Status.LIMIT_REACHED, Status.FAILED):
+    worst, status = max(tests, key=lambda test: test.miss), solution.status
+    if worst.miss <= 1:
+        worst = worst._replace(flaw=Flaw.NONE)
+        status = status if verdict.objective is None else Status.OPTIMAL
+    elif status not in (Status.LIMIT_REACHED, Status.FAILED):
         status = Status.INACCURATE
-    solution = replace(solution, status=status)
+    solution, tilt = replace(verdict.solution, status=status), face.tilt if face else None
+    return verdict._replace(
+        solution=solution, flaw=worst.flaw, miss=worst.miss, figure=worst.figure, tilt=tilt
+    )
+
+
+def _of_ray(
+    problem: Problem, solution: Solution, limits: _Limits, face: ProvenFace | None
+) -> tuple[Verdict, list[_Test]]:
+    bounds = allowed(limits.tolerance), limits.ray
+    ray, errors, inexactness = measure_ray(problem, solution, bounds, limits.noise, face)
+    rough = _Test(Flaw.RAY, max(errors), bounds[0])
+    exact = _Test(Flaw.INEXACT_RAY if rough.miss <= 1 else Flaw.RAY, inexactness, bounds[1])
+    return Verdict(ray, errors, largest_error=max(*errors, inexactness)), [rough, exact]
+
+
+def _of_optimum(
+    problem: Problem, solution: Solution, limits: _Limits, face: ProvenFace | None
+) -> tuple[Verdict, list[_Test]]:
+    x, y, s = solution.x, solution.y, solution.s
+    assert x is not None and y is not None and s is not None
+    found = measure_optimum(problem, x, y, s, limits.tolerance, face)
+    feasibility, gap = allowed(limits.tolerance), allowed(limits.gap)
+    errors = np.maximum(found.dimacs, found.own).reshape(3, 2).max(axis=1).tolist()
+    flaws, bounds = (Flaw.PRIMAL, Flaw.DUAL, Flaw.GAP), (feasibility, feasibility, gap)
+    tests = list(map(_Test, flaws, errors, bounds))
+    # A value near 0 is measured by the data, and gets no more room than their errors do.
+    objective, room = float(problem.c @ x) + problem.offset, 4 * max(feasibility, gap)
+    limit = max(tolerances.UNCERTAIN, room)
+    size = abs(objective) + min(found.unit * room / limit, 1.0)
+    value = _Test(Flaw.UNCERTAIN, found.uncertainty / size, limit)
+    # Only a sound answer's uncertainty says what is wrong with it.
+    tests += [value] * all(test.miss <= 1 for test in tests)
+    is_sound = all(test.miss <= 1 for test in tests)
+    tests += [_Test(Flaw.UNATTAINED, 2.0, 1.0)] * bool(is_sound and face and not face.holds_x)
     # Without an objective, y = 0 would be exact, so only the errors of x say how near it is.
-    ignored = _NO_ERRORS if problem.c.any() else (*_NO_ERRORS, Flaw.DUAL, Flaw.GAP)
-    largest = max(error for kind, error, _ in tests if kind not in ignored)
-    return Verdict(solution, *verdict[1:4], flaw, figure / limit, figure, largest)
-
-
-def _tests(found: Optimality, feasibility: float, gap: float) -> list[tuple[Flaw, float, float]]:
-    """Each flaw with its figure and its limit. Only a sound answer's uncertainty means much."""
-    errors = list(map(max, found.dimacs, found.own))
-    tests = [
-        (Flaw.PRIMAL, max(errors[:2]), feasibility),
-        (Flaw.DUAL, max(errors[2:4]), feasibility),
-        (Flaw.GAP, max(errors[4:]), gap),
-    ]
-    if all(figure <= limit for _, figure, limit in tests):
-        limit = max(tolerances.UNCERTAIN, 4 * gap, 4 * feasibility)
-        tests.append((Flaw.UNCERTAIN, found.uncertainty / found.magnitude, limit))
-    return tests
+    largest, doubt = (max(errors), value.figure) if problem.c.any() else (errors[0], 0.0)
+    verdict = Verdict(
+        solution,
+        found.dimacs,
+        objective,
+        found.uncertainty,
+        largest_error=largest,
+        value_error=doubt,
+    )
+    return verdict, tests

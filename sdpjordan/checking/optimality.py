@@ -1,7 +1,8 @@
 """The errors of a claimed optimum, and what they may do to its value."""
 
+from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -39,13 +40,14 @@ class OptimalityErrors(NamedTuple):
 class Optimality(NamedTuple):
     """The DIMACS errors, and the same six with each row and cone held against its own terms.
 
-    `uncertainty` estimates the error of the value, and `magnitude` is what to compare that with.
+    `uncertainty` estimates the error of the value. `unit` is the size that the small data give a
+    value, by which one near 0 is measured.
     """
 
     dimacs: OptimalityErrors
     own: OptimalityErrors
     uncertainty: float
-    magnitude: float
+    unit: float
 
 
 def measure_optimum(
@@ -110,12 +112,25 @@ def measure_optimum(
     # To first order, each error moves the optimum by its product with its own multiplier. With
     # their signs these would add up to the gap, which a solver drives to 0 whatever it has done.
     moves = [value - bound, abs_y @ np.abs(primal), abs_x @ np.abs(dual)]
-    moves += [abs_x[free] @ np.abs(s[free]), s @ x_lacks.part, x @ s_lacks.part]
-    moves.append(_lost_curvature(problem, x))
+    moves += [abs_x[free] @ np.abs(s[free]), _lost_curvature(problem, x)]
+    # So do the rounding errors, of the data and of these residuals.
+    moves.append(tolerances.LAST_DIGITS * (terms + abs_y @ in_rows.terms + abs(problem.offset)))
     if face and face.tilt:
         moves.append(face.tilt * np.linalg.norm(x / columns) * np.linalg.norm(s * columns))
-    magnitude = abs(value + problem.offset) + min(unit + terms / tolerances.ORDINARY, 1.0)
-    return Optimality(dimacs, own, float(np.abs(moves).sum()), magnitude)
+    uncertainty, outside = np.abs(moves).sum(), abs(s @ x_lacks.part) + abs(x @ s_lacks.part)
+    # And so does what the tests of the cones forgive. Where it would matter, they forgive nothing.
+    unseen = _forgiven(layout.blocks, x, s)
+    if unseen > uncertainty + outside and not face:
+        x_part = deficit(layout, x, in_x.sizes, forgiven=0.0).part
+        s_part = deficit(layout, s, in_columns.sizes, dual=True, forgiven=0.0).part
+        outside, unseen = abs(s @ x_part) + abs(x @ s_part), _forgiven(layout.nonsymmetric, x, s)
+    return Optimality(dimacs, own, float(uncertainty + outside + unseen), unit)
+
+
+def _forgiven(batches: Iterable[Any], x: Floats, s: Floats) -> float:
+    """What x and s could gain from each other by the rounding errors that pass in a block."""
+    products = (np.abs(x[blocks.diagonal] * s[blocks.diagonal]) for blocks in batches)
+    return 2 * tolerances.ROUNDING * sum(rows.shape[1] * float(rows.sum()) for rows in products)
 
 
 def _lost_curvature(problem: Problem, x: Floats) -> float:

@@ -12,7 +12,7 @@ from sdpjordan.base.arrays import Floats, Ints, with_values
 from sdpjordan.base.errors import InputError
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.judge import Verdict, check
-from sdpjordan.model.noise import Noise, inequalities_of, noisy_lines, noisy_sides
+from sdpjordan.model.noise import Noise, inequalities_of, is_cancelled, noisy_lines, noisy_sides
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import CERTIFICATES, Solution
 
@@ -79,23 +79,29 @@ class Original:
         )
         return bool(abs(data * marks @ vector) > abs(data @ vector) / 2)
 
-    def notes(self, solution: Solution, columns: Ints | None = None) -> list[str]:
+    def doubts(self, solution: Solution, columns: Ints | None = None) -> list[str]:
         """A warning if the answer would not hold for what was dropped, on that part's own terms.
 
+        A line is known to be zero if all of its coefficients, should it have any, have cancelled.
         `columns` are the numbers by which the caller knows the variables, if they are not these.
         """
-        if not self._dropped:
+        if not (found := self._dropped):
             return []
         A, b, c = self.given.A, self.given.b, self.given.c
-        dropped = with_values(A, A.data * self._dropped.A)
+        dropped = with_values(A, A.data * found.A)
+        doubted = with_values(A, 1.0 * (found.A & ~is_cancelled(A.data)))
+        # A right side or a cost that went alone is in doubt if its line has coefficients.
+        is_variable = np.bincount(inequalities_of(self.given)[1], minlength=len(c)) == 0
+        kept = with_values(A, 1.0 * (~found.A & is_variable[A.indices]))
         affine, names = solution.status not in CERTIFICATES, []
         if (x := solution.x) is not None:
-            is_variable = np.bincount(inequalities_of(self.given)[1], minlength=len(c)) == 0
-            misses = affine * b * self._dropped.b - dropped @ x
+            misses = affine * b * found.b - dropped @ x
+            misses *= doubted.sum(axis=1) + kept.sum(axis=1) * ~is_cancelled(b) > 0
             terms = affine * np.abs(b) + abs(A) @ np.abs(x * is_variable)
             names += _named("row", self._violated(misses, terms))
         if (y := solution.y) is not None:
-            misses = affine * c * self._dropped.c - y @ dropped
+            misses = affine * c * found.c - y @ dropped
+            misses *= doubted.sum(axis=0) + kept.sum(axis=0) * ~is_cancelled(c) > 0
             terms = affine * np.abs(c) + np.abs(y) @ abs(A)
             missed = np.flatnonzero(_matters(misses, terms))
             names += _named("column", missed if columns is None else columns[missed])

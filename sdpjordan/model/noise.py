@@ -17,7 +17,7 @@ from sdpjordan.base.arrays import (
     reduce_rows,
     row_indices,
 )
-from sdpjordan.model.problem import Problem, derive, layout_of, slacks_of
+from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of, slacks_of
 
 
 class Noise(NamedTuple):
@@ -58,7 +58,28 @@ def noisy_lines(problem: Problem, noise: float) -> Noise | None:
     if near.spread(noise, ~(is_row[near.row] | is_column[column])) > tolerances.ODD_UNITS:
         # Among such odd units, a tiny bound on a variable is likelier to be one more of them.
         is_row[inequalities_of(problem)[0]], is_column = False, is_column & is_free
+    # Noise is small beside something, and a model's only right sides or costs set its units.
+    b, c = _written_sides(problem)
+    if not b[~is_row].any():
+        is_row &= _most(near.group, (b != 0) & (near.in_row > 0), rows)[near.group] == 0
+    if not c[~is_column].any():
+        is_column &= (c == 0) | (near.in_column == 0)
+        is_column = np.where(is_free, is_column, layout.whole_cones(is_column))
     return near.marked(is_row[near.row] | is_column[column], is_row, is_column)
+
+
+def _written_sides(problem: Problem) -> tuple[Floats, Floats]:
+    """b and c, without the constant that we gave the cone of a quadratic objective."""
+    if not (quadratic := quadratic_of(problem)):
+        return problem.b, problem.c
+    return np.where(
+        np.arange(len(problem.b))[::-1] == quadratic.F.shape[0], 0, problem.b
+    ), problem.c
+
+
+def is_cancelled(values: Floats) -> Mask:
+    """Whether numbers have only the few leading bits that a difference of equal ones leaves."""
+    return np.frexp(values)[0] * tolerances.CANCELLED_STEPS % 1 == 0
 
 
 def noisy_entries(problem: Problem, noise: float) -> Noise | None:

@@ -185,23 +185,26 @@ class Runner:
         return failed
 
     def _paired(self, failed: Attempt, earlier: Sequence[Attempt]) -> Attempt:
-        """An exact dual point from a face, with an earlier x, if together they pass.
+        """An exact dual point from a face with the x of another attempt, if that is nearer.
 
         Where the dual lies on a face, the best x may only be approached, and no face gives it.
         """
-        ours, limits = failed.verdict, (self.options.tolerance, self.options.gap_tolerance)
-        if (
-            ours.passed
-            or ours.objective is None
-            or not any(step.exposing() for step in failed.plan.chain.steps)
-        ):
-            return failed
-        alike = (a.verdict for a in earlier if a.reading.split is failed.reading.split)
-        for old in (verdict.solution for verdict in alike if verdict.objective is not None):
-            with self.stage("check"):
-                verdict = failed.reading.judge(replace(ours.solution, x=old.x), *limits)
-            if verdict.passed:
-                return replace(failed, verdict=verdict)
+        limits = self.options.tolerance, self.options.gap_tolerance
+        for other in earlier:
+            pair = other.verdict, failed.verdict
+            dual, primal = pair[::-1] if _is_on_face(failed) else pair
+            is_alike = other.reading.split is failed.reading.split
+            if failed.verdict.passed or not is_alike or _is_on_face(other) == _is_on_face(failed):
+                continue
+            if dual.objective is not None and primal.objective is not None:
+                with self.stage("check"):
+                    mixed = failed.reading.judge(
+                        replace(dual.solution, x=primal.solution.x), *limits
+                    )
+                if mixed.passed:
+                    failed = replace(failed, verdict=mixed)
+                elif dual.flaw is Flaw.UNATTAINED and mixed.is_nearer(failed.verdict):
+                    failed = replace(failed, verdict=mixed._replace(flaw=dual.flaw))
         return failed
 
     def _judge(self, reading: Reading, chain: Chain, solution: Solution) -> Verdict:
@@ -211,6 +214,10 @@ class Runner:
         with self.stage("check"):
             limits = self.options.tolerance, self.options.gap_tolerance
             return reading.judge(lifted, *limits, chain.exposing())
+
+
+def _is_on_face(attempt: Attempt) -> bool:
+    return any(step.exposing() for step in attempt.plan.chain.steps)
 
 
 def _was_cut(plan: Plan, raw: Solution, seconds: float) -> bool:

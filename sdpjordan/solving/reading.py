@@ -98,8 +98,10 @@ class Reading:
         return (self._short or self.original).rests_on_noise(self._as_judged(verdict), margin)
 
     def doubts(self, verdict: Verdict) -> list[str]:
+        if not verdict.errors:
+            return []
         columns = self.split.pattern.coordinates if self.split else None
-        return (self._short or self.original).notes(self._as_judged(verdict), columns)
+        return (self._short or self.original).doubts(self._as_judged(verdict), columns)
 
     def _as_judged(self, verdict: Verdict) -> Solution:
         if not self.split:

@@ -1,5 +1,6 @@
 """What the public calls return: a reduction with its way back, and a checked answer."""
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -165,7 +166,8 @@ class Result:
     `solver` is None when none was run here. `timings` gives the seconds of each stage, and
     `notes` says in sentences what was chosen and why. `uncertainty` estimates how far `objective`
     is from the true optimum, and `iterations` counts the steps of the run that gave the answer.
-    `largest_error` is the worst of `errors` and of each row and cone beside its own terms.
+    `largest_error` is the worst of `errors` and of each row and cone beside its own terms, and
+    unless the answer has passed, of the value's relative uncertainty.
     `on_face` says that s, or the ray, lies only in the dual of a face, and not in the cone.
     `trace` has an event for each run of a presolver or a solver. With a large sparse block, `x`
     and `s` are formed on first use, and `factor` needs neither.
@@ -256,7 +258,9 @@ def result_of(
     trace: tuple[Event, ...] = (),
 ) -> Result:
     found, notes = verdict.solution, list(reduction.notes)
-    notes += reduction._reading.doubts(verdict)
+    notes += (doubts := reduction._reading.doubts(verdict))
+    for doubt in doubts * (verdict.passed or solver is not None):
+        warnings.warn(doubt, stacklevel=3)
     if verdict.on_face and verdict.flaw is not Flaw.UNATTAINED:
         notes.append(_ON_FACE[found.y is None])
     if verdict.errors and not verdict.passed:
@@ -275,7 +279,7 @@ def result_of(
         tuple(notes),
         uncertainty=verdict.uncertainty,
         iterations=found.iterations,
-        largest_error=verdict.largest_error,
+        largest_error=verdict.nearness,
         trace=trace,
         on_face=verdict.on_face,
     )

@@ -14,9 +14,7 @@ def standing(queue: Queue) -> Attempt:
     attempts = queue.attempts
     # What a short run takes for a ray when it is stopped is only a guess.
     sound = [a for a in attempts if not a.was_cut or a.verdict.flaw is not Flaw.RAY]
-    best, last = min(sound or attempts, key=_rank), attempts[-1]
-    if best.verdict.passed and last.verdict.overrules(best.verdict):
-        best = last
+    best = _unless_contradicted(min(sound or attempts, key=_rank), attempts)
     stops = (a.raw.status is Status.LIMIT_REACHED and not a.was_cut for a in attempts)
     verdict = best.verdict
     if queue.is_late or any(stops) or verdict.solution.status is not Status.LIMIT_REACHED:
@@ -27,8 +25,17 @@ def standing(queue: Queue) -> Attempt:
     )
 
 
-def _rank(attempt: Attempt) -> tuple[bool, float]:
-    """First the most certain optimum, then a certificate, then the nearest miss."""
-    if not (verdict := attempt.verdict).passed:
-        return True, verdict.miss * (verdict.flaw is not Flaw.UNATTAINED)
-    return False, math.inf if verdict.uncertainty is None else verdict.uncertainty
+def _unless_contradicted(best: Attempt, attempts: list[Attempt]) -> Attempt:
+    """A face overrules the whole cone. A nearly feasible point overrules a face that is blurred."""
+    if best.verdict.passed and attempts[-1].verdict.overrules(best.verdict):
+        best = attempts[-1]
+    if any(attempt.verdict.speaks_against(best.verdict) for attempt in attempts):
+        return replace(best, verdict=best.verdict.withdrawn(Flaw.BLURRED))
+    return best
+
+
+def _rank(attempt: Attempt) -> tuple[int, float]:
+    """The most certain optimum, a certificate, a value from a face, and then the nearest miss."""
+    if (verdict := attempt.verdict).passed:
+        return 0, math.inf if verdict.uncertainty is None else verdict.uncertainty
+    return (1, verdict.nearness or 0.0) if verdict.flaw is Flaw.UNATTAINED else (2, verdict.miss)

@@ -13,6 +13,8 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
+from sdpjordan.checking.faces import proven_face
+from sdpjordan.checking.tilt import SMALL
 from sdpjordan.checking.units import units_of
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status
@@ -31,13 +33,12 @@ from sdpjordan.presolve.faces.rows import may_have_semidefinite_rows, semidefini
 from sdpjordan.presolve.faces.step import restrict_to_face
 from sdpjordan.presolve.symmetry.finder import ContradictionError
 
-# The exact search is for problems with this many entries when dense, whose auxiliary program takes
-# at most these seconds. SDPLIB's qap7, with 358 rows and 1,275 variables, is about the largest.
-_EXACT_ENTRIES, _EXACT_SECONDS = 1e6, 5.0
+# The exact search is for small problems, whose auxiliary program takes at most these seconds.
+_EXACT_SECONDS = 5.0
 
 
 def is_small(problem: Problem) -> bool:
-    return math.prod(problem.A.shape) <= _EXACT_ENTRIES
+    return math.prod(problem.A.shape) <= SMALL
 
 
 class FacialReducer:
@@ -109,7 +110,8 @@ class FacialReducer:
             with suppress(AbandonedError, TooLargeError):
                 if (rough := rough_certificate(problem, self._solve)) is not None:
                     self._has_seen = True
-                    yield from exact_certificates(problem, rough, self.rng, self.budget)
+                    candidates = exact_certificates(problem, rough, self.rng, self.budget)
+                    yield from (y for y in candidates if _is_pinned(problem, y))
 
     def _wants_programs(self, problem: Problem) -> bool:
         """A linear problem needs no interior point, and the search is as dear as its solve."""
@@ -123,3 +125,9 @@ class FacialReducer:
         self.budget.charge(seconds)
         conversion = convert(problem, backend.cones)
         return conversion.lift(backend.solve(conversion.problem, Options(tolerances.AUXILIARY)))
+
+
+def _is_pinned(problem: Problem, y: Floats) -> bool:
+    """On a tilted face, a row with a zero right side can read 1e-8 x = 0."""
+    face = proven_face(problem, [Solution(Status.PRIMAL_INFEASIBLE, y=y)], of_x=True)
+    return face is not None and face.tilt <= tolerances.EXPOSING

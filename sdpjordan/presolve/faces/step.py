@@ -138,7 +138,7 @@ def restrict_to_face(chain: Chain, y: Floats, budget: Budget) -> Chain | None:
     problem, layout, norms = chain.problem, layout_of(chain.problem), row_norms(chain.problem.A)
     budget.charge(10 * (layout.dimension + problem.A.nnz) * SWEEP + 20 * CALL)
     y = y / (largest(y * norms) or 1.0)
-    psi, error = expose(layout, -(y @ problem.A), tolerances.EXPOSED)
+    psi, error, *_ = expose(layout, -(y @ problem.A), tolerances.EXPOSED)
     if max(error, _gain(problem, y)) > tolerances.EXPOSING or psi.dimension == layout.dimension:
         return None
     A = psi.pull_back(problem.A, budget)
