@@ -7,6 +7,7 @@ from sdpjordan.base.errors import Error as Error
 from sdpjordan.base.errors import InputError as InputError
 from sdpjordan.base.errors import TooLargeError as TooLargeError
 from sdpjordan.base.errors import UnavailableError as UnavailableError
+from sdpjordan.base.lazy import export_lazily as export_lazily
 from sdpjordan.base.supervisor import supervise as supervise
 from sdpjordan.base.threads import single_threaded as single_threaded
 from sdpjordan.comparison.comparing import compare as compare

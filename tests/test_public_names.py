@@ -13,7 +13,7 @@ EXPORTS = {
         Backend Cone Error Estimate Exponential Free HermitianPSD Inequalities Power
         InputError Nonnegative Options PSD Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
-        TooLargeError UnavailableError compare convert load_map read reduce save_map
+        TooLargeError UnavailableError compare convert export_lazily load_map read reduce save_map
         single_threaded smat solve supervise svec write
         Proof load_proof prove save_proof verify""",
     "sdpjordan.conformance": "CHECKS check run",

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from sdpjordan.base.errors import Error
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.text import complain, printing
 
@@ -80,7 +80,8 @@ def _refuse(error: Error | OSError) -> Exit:
     if isinstance(error.__cause__ or error, BrokenPipeError):
         return Exit.CLOSED_PIPE
     complain(f"Error: {error}")
-    return Exit.BAD_INPUT
+    lacks_memory = isinstance(error, MemoryError) and not isinstance(error, InputError)
+    return Exit.NO_ANSWER if lacks_memory else Exit.BAD_INPUT
 
 
 class _Program(click.Group):

@@ -1,0 +1,4 @@
+from sdpjordan_clarabel.solver import DefaultSolution as DefaultSolution
+from sdpjordan_clarabel.solver import DefaultSolver as DefaultSolver
+from sdpjordan_clarabel.translation import ClarabelForm as ClarabelForm
+from sdpjordan_clarabel.translation import to_clarabel as to_clarabel
