@@ -21,8 +21,9 @@ if not (
     )
 
 from sdpjordan_picos.defaults import as_default
+from sdpjordan_picos.models import from_picos
 from sdpjordan_picos.solver import SDPJordanSolver as _Solver
-from sdpjordan_picos.solver import configure, from_picos
+from sdpjordan_picos.solver import configure
 from sdpjordan_picos_backend.backend import PicosBackend
 from sdpjordan_picos_backend.export import PicosForm, to_picos
 

@@ -6,7 +6,6 @@ from weakref import WeakKeyDictionary
 
 import picos
 from picos.modeling import solution as words
-from picos.modeling.strategy import NoStrategyFound
 
 import sdpjordan as sj
 from sdpjordan_picos.defaults import default_keywords
@@ -34,16 +33,6 @@ def configure(model: picos.Problem, **keywords: Any) -> None:
     """
     _require_model(model)
     _CONFIGURED.setdefault(model, {}).update(known_keywords(keywords))
-
-
-def from_picos(model: picos.Problem) -> sj.Problem:
-    """A problem with the model's optimal value, sense and constant included."""
-    _require_model(model)
-    try:
-        conic = model.prepared(ad_hoc_solver=SDPJordanSolver, dualize=False, verbosity=-1)
-    except NoStrategyFound as error:
-        raise sj.InputError(" ".join(str(error).split())) from None
-    return Translation(conic).problem
 
 
 def _require_model(model: object) -> None:
