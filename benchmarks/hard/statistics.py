@@ -37,7 +37,7 @@ def trend(terms: int, years: int, first: int) -> Posed:
     """Fitting a power by the lower ones leaves the discrete Chebyshev polynomial."""
     t, coefficients = np.arange(years, dtype=float), cp.Variable(terms)
     residual = np.vander(first + t, terms) @ coefficients - t**terms
-    squared = factorial(terms) ** 4 * prod(range(years - terms, years + terms + 1))
+    squared: float = factorial(terms) ** 4 * prod(range(years - terms, years + terms + 1))
     squared /= factorial(2 * terms) * factorial(2 * terms + 1)
     return cp.Problem(cp.Minimize(cp.norm(residual)), []), np.sqrt(squared)
 
