@@ -31,7 +31,7 @@ def names_used(source):
 
 def trespasses(source, package):
     public = {"sdpjordan", *(f"sdpjordan.{name}" for name in sj.__all__)}
-    own = PICOS if package in PICOS else {package}
+    own = {"sdpjordan_common", *(PICOS if package in PICOS else [package])}
     ours = {name for name in names_used(source) if name.startswith("sdpjordan")}
     return {name for name in ours - public if name.split(".")[0] not in own}
 

@@ -3,7 +3,6 @@
 CVXPY carries values back to the model only for a solved one, so each proof travels as a solution.
 """
 
-from itertools import product
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -11,6 +10,7 @@ import numpy as np
 from cvxpy.reductions.solution import Solution
 
 import sdpjordan as sj
+from sdpjordan_common.feasibility import has_true_ray
 from sdpjordan_cvxpy.solver import OUTCOME, Outcome, SDPJordan
 from sdpjordan_cvxpy.translation import Translation
 
@@ -23,8 +23,9 @@ def improving_ray(model: cp.Problem) -> dict[cp.Variable, np.ndarray]:
     """For a model that `SDPJordan` has just found unbounded, a direction for each variable.
 
     Moving along them keeps a feasible point feasible, and improves the objective without end.
+    A model that improves only along a curve has none, and is refused.
     """
-    outcome = _last_outcome(model, sj.Status.DUAL_INFEASIBLE, "unbounded")
+    outcome = _last_outcome(model, cp.UNBOUNDED)
     assert outcome.result.x is not None
     far = _FAR * outcome.translation.primal(outcome.result.x)
     values = _compilation(model, outcome).carry_back(far, {}).primal_vars
@@ -36,7 +37,7 @@ def infeasibility_certificate(model: cp.Problem) -> dict[cp.Constraint, Any]:
 
     Each is also stored as the constraint's `dual_value`, where a real model has it already.
     """
-    outcome = _last_outcome(model, sj.Status.PRIMAL_INFEASIBLE, "infeasible")
+    outcome = _last_outcome(model, cp.INFEASIBLE)
     assert outcome.result.s is not None
     compilation = _compilation(model, outcome)
     duals = outcome.solver.invert(outcome, compilation.inverse_data[-1]).dual_vars
@@ -62,23 +63,29 @@ class _Compilation(NamedTuple):
         return solution
 
 
-def _last_outcome(model: cp.Problem, status: sj.Status, word: str) -> Outcome:
+def _last_outcome(model: cp.Problem, status: str) -> Outcome:
     outcome = model.solution.attr.get(OUTCOME) if model.solution else None
-    if outcome is None or outcome.result.status != status:
-        raise sj.InputError(f"The model's last solve must be one that SDPJordan found {word}.")
+    if outcome is None or model.status != status:
+        raise sj.InputError(f"The model's last solve must be one that SDPJordan found {status}.")
+    if not has_true_ray(outcome.result):
+        raise sj.InputError(f"The model was shown {status} on a face of its cones, not by a ray.")
     return outcome
 
 
 def _compilation(model: cp.Problem, outcome: Outcome) -> _Compilation:
-    """The one that was solved. CVXPY does not tell a solver whether `ignore_dpp` was set."""
-    for quadratic, ignore_dpp in product((True, False), (False, True)):
-        own = None if quadratic else {"use_quad_obj": False}
-        data, chain, inverse_data = model.get_problem_data(
-            outcome.solver, ignore_dpp=ignore_dpp, solver_opts=own
-        )
-        if _same(Translation(data, 0.0).problem, outcome.translation.problem):
-            return _Compilation(chain.reductions, inverse_data)
-    raise sj.InputError("The model's parameters have changed since its last solve.")
+    """The one that was solved. Only the key of CVXPY's cache tells how that was asked for."""
+    _, gp, ignore_dpp, quadratic, *compiler = model._cache.key
+    if gp:
+        raise sj.InputError("The ray of a geometric program is one of its logarithms only.")
+    data, chain, inverse_data = model.get_problem_data(
+        outcome.solver,
+        ignore_dpp=ignore_dpp,
+        canon_backend=next(iter(compiler), None),
+        solver_opts=None if quadratic is None else {"use_quad_obj": quadratic},
+    )
+    if not _same(Translation(data, 0.0).problem, outcome.translation.problem):
+        raise sj.InputError("The model's parameters have changed since its last solve.")
+    return _Compilation(chain.reductions, inverse_data)
 
 
 def _same(one: sj.Problem, other: sj.Problem) -> bool:

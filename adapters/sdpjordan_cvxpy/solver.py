@@ -1,13 +1,15 @@
 """sdpjordan as a CVXPY solver."""
 
+import threading
 import time
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 from cvxpy import settings
 from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
 from cvxpy.error import SolverError
+from cvxpy.problems.problem import SolverStats
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.solver import expand_cones
@@ -15,6 +17,8 @@ from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_valu
 from cvxpy.utilities.psd_utils import TriangleKind
 
 import sdpjordan as sj
+from sdpjordan_common.feasibility import has_true_ray, with_feasibility
+from sdpjordan_cvxpy.compilers import is_differentiated, suits_tensors, whole_hessian
 from sdpjordan_cvxpy.options import overridden
 from sdpjordan_cvxpy.parameters import Tensors
 from sdpjordan_cvxpy.translation import Translation
@@ -34,6 +38,9 @@ _STATUSES = {
 # The key of the `Outcome` among a solution's attributes, which CVXPY hands on to the model.
 OUTCOME = "sdpjordan_outcome"
 _TENSORS: WeakKeyDictionary[Any, Tensors] = WeakKeyDictionary()
+# CVXPY shows a solver the model only in `can_solve`, just before it picks a compiler.
+_COMPILING = threading.local()
+_MODELS: WeakSet[Any] = WeakSet()
 
 
 class _ModelError(SolverError, sj.InputError):
@@ -47,6 +54,7 @@ class Outcome(NamedTuple):
     seconds: float
     setup_seconds: float
     accept_unknown: bool
+    is_feasible: bool
 
 
 class SDPJordan(ConicSolver):
@@ -60,8 +68,6 @@ class SDPJordan(ConicSolver):
     EXP_CONE_ORDER: Any = [0, 1, 2]  # noqa: RUF012
     PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
     PSD_SQRT2_SCALING: Any = True
-    # From 1.10 on, CVXPY would otherwise pick a compiler that mirrors one triangle of a form.
-    REQUIRES_PARAM_TENSORS: Any = True
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__()
@@ -81,6 +87,10 @@ class SDPJordan(ConicSolver):
     def import_solver(self) -> None:
         """Nothing can be missing once this module is imported."""
 
+    @property
+    def REQUIRES_PARAM_TENSORS(self) -> bool:  # type: ignore[override]
+        return getattr(_COMPILING, "suits_tensors", True)
+
     def supports_quad_obj(self) -> bool:
         return True
 
@@ -96,6 +106,8 @@ class SDPJordan(ConicSolver):
 
     def can_solve(self, problem_form: Any) -> bool:
         """Raises for a cone that we lack, since CVXPY's own refusal does not name it."""
+        _MODELS.add(problem_form._problem)
+        _COMPILING.suits_tensors = suits_tensors(problem_form._problem)
         supported = frozenset(self.SUPPORTED_CONSTRAINTS)
         cones, _, _ = expand_cones(set(problem_form.cones()), supported)
         if lacking := sorted(cone.__name__ for cone in cones - supported):
@@ -109,8 +121,10 @@ class SDPJordan(ConicSolver):
         # The Boolean variables of a `FiniteSet` appear only now, after CVXPY has asked `can_solve`.
         if problem.is_mixed_integer():
             raise SolverError(f"The solver {self.name()} does not take integer variables.")
-        if not (problem.parameters and hasattr(problem, "A")) or problem.P is not None:
+        if is_differentiated(problem) or not problem.parameters or problem.P is not None:
             data, inverse_data = super().apply(problem)
+            if is_differentiated(problem) and settings.P in data:
+                data[settings.P] = whole_hessian(problem, len(data[settings.B]))
             return data | {settings.OFFSET: inverse_data[settings.OFFSET]}, inverse_data
         problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
         if problem not in _TENSORS:
@@ -139,15 +153,15 @@ class SDPJordan(ConicSolver):
             raise _ModelError(str(error)) from None
         keywords.setdefault("reuse", last and last.result)
         ready = time.perf_counter()
-        result = sj.solve(translation.problem, **keywords)
+        result, is_feasible = with_feasibility(sj.solve(translation.problem, **keywords), keywords)
         seconds = time.perf_counter() - ready
         lenient = bool(solver_opts.get("accept_unknown", self._accept_unknown))
-        cache[self.name()] = Outcome(self, translation, result, seconds, ready - started, lenient)
-        return cache[self.name()]
+        outcome = Outcome(self, translation, result, seconds, ready - started, lenient, is_feasible)
+        cache[self.name()] = outcome
+        return outcome
 
     def invert(self, solution: Outcome, inverse_data: Any) -> Solution:
         translation, result = solution.translation, solution.result
-        status = _status(result, solution.accept_unknown)
         extras = {
             settings.SOLVE_TIME: solution.seconds,
             settings.SETUP_TIME: solution.setup_seconds,
@@ -155,8 +169,19 @@ class SDPJordan(ConicSolver):
             settings.EXTRA_STATS: result,
             OUTCOME: solution,
         }
-        duals = {}
-        if result.y is not None and result.s is not None:
+        if (status := _status(result, solution.accept_unknown)) is None:
+            # CVXPY's own error for a failure has no room for the reason, and ours skips its books.
+            for model in list(_MODELS):
+                if model._solver_cache.get(self.name()) is solution:
+                    model._solver_stats = SolverStats.from_dict(extras, self.name())
+            raise SolverError(" ".join([f"Solver 'SDPJORDAN' failed: {result!r}.", *result.notes]))
+        if (
+            status in (settings.UNBOUNDED, settings.UNBOUNDED_INACCURATE)
+            and not solution.is_feasible
+        ):
+            status = settings.INFEASIBLE_OR_UNBOUNDED
+        duals, has_duals = {}, status != settings.INFEASIBLE or has_true_ray(result)
+        if has_duals and result.y is not None and result.s is not None:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             z = translation.dual(result.y, result.s)
             duals = get_dual_values(z, extract_dual_value, constraints)
@@ -166,8 +191,8 @@ class SDPJordan(ConicSolver):
         return Solution(status, result.objective, primals, duals, extras)
 
 
-def _status(result: sj.Result, accept_unknown: bool) -> str:
-    """CVXPY's word for a result. It has none for an ending without usable values, and raises."""
+def _status(result: sj.Result, accept_unknown: bool) -> str | None:
+    """CVXPY's word for a result. It has none for an ending without usable values."""
     if result.status in _STATUSES:
         return _STATUSES[result.status]
     has_point = result.objective is not None
@@ -179,4 +204,4 @@ def _status(result: sj.Result, accept_unknown: bool) -> str:
         if not has_point and accept_unknown and error <= _NEARLY_A_PROOF:
             is_farkas = result.x is None
             return settings.INFEASIBLE_INACCURATE if is_farkas else settings.UNBOUNDED_INACCURATE
-    raise SolverError(" ".join([f"Solver 'SDPJORDAN' failed: {result!r}.", *result.notes]))
+    return None

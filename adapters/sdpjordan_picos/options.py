@@ -1,23 +1,19 @@
 """PICOS's options as keywords of `sdpjordan.solve`."""
 
-import inspect
-import sys
 from typing import Any
 
 import numpy as np
 
 import sdpjordan as sj
+from sdpjordan_common.keywords import DEFAULT_TOLERANCE, KEYWORDS, as_tolerance
 
 #: PICOS warns of these, or raises under `strict_options`.
 UNSUPPORTED = ("lp_root_method", "lp_node_method", "treememory", "max_fsb_nodes", "hotstart")
 
-_DEFAULT = sj.Options().tolerance
-
 
 def known_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
-    _, *known = inspect.signature(sj.solve).parameters
-    if unknown := sorted(keywords.keys() - known):
-        raise sj.InputError(f"Unknown keyword {unknown[0]!r}; use {', '.join(known)}.")
+    if unknown := sorted(keywords.keys() - KEYWORDS):
+        raise sj.InputError(f"Unknown keyword {unknown[0]!r}; use {', '.join(KEYWORDS)}.")
     return keywords
 
 
@@ -37,8 +33,8 @@ def solve_keywords(
 
 def _tolerance(options: Any, name: str, data: Any) -> float:
     """Ours are relative to 1 + the data's size, so a wide absolute one is divided by that."""
-    tolerance = options[f"rel_{name}_tol"] or _DEFAULT
+    tolerance = options[f"rel_{name}_tol"] or DEFAULT_TOLERANCE
     if absolute := options.nondefaults.get(f"abs_{name}_tol"):
         size = 1 + float(np.max(np.abs(data), initial=0))
         tolerance = min(absolute, max(tolerance, absolute / size))
-    return min(max(tolerance, sys.float_info.epsilon), 0.5)
+    return as_tolerance(tolerance)

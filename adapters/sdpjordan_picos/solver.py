@@ -8,6 +8,8 @@ import picos
 from picos.modeling import solution as words
 
 import sdpjordan as sj
+from sdpjordan_common.feasibility import has_true_ray, with_feasibility
+from sdpjordan_common.keywords import after
 from sdpjordan_picos.defaults import default_keywords
 from sdpjordan_picos.options import UNSUPPORTED, known_keywords, solve_keywords
 from sdpjordan_picos.translation import SUPPORTED, Translation
@@ -21,7 +23,6 @@ _STATUSES = {
     sj.Status.LIMIT_REACHED: (words.SS_PREMATURE, words.SS_PREMATURE, words.PS_UNKNOWN),
     sj.Status.FAILED: (words.SS_FAILURE, words.SS_FAILURE, words.PS_UNKNOWN),
 }
-_PROOFS = (sj.Status.PRIMAL_INFEASIBLE, sj.Status.DUAL_INFEASIBLE)
 
 _CONFIGURED: WeakKeyDictionary[picos.Problem, dict[str, Any]] = WeakKeyDictionary()
 
@@ -90,17 +91,19 @@ class SDPJordanSolver(picos.solvers.Solver):
         assert self.int is not None
         self._handle_unsupported_options(*UNSUPPORTED)
         with self._header(), self._stopwatch():
-            result = self._result(self.int.problem)
+            result, is_feasible = self._result(self.int.problem)
         # A ray that failed the check is neither a proof nor an iterate.
-        has_values = result.objective is not None or result.status in _PROOFS
+        has_values = result.objective is not None or has_true_ray(result)
         x, y, s = (result.x, result.y, result.s) if has_values else (None, None, None)
         options = self.ext.options
         primals = {} if options.primals is False else self.int.primals(x)
         duals = {} if options.duals is False else self.int.duals(y, s)
         statuses = _STATUSES[result.status]
+        if result.status == sj.Status.DUAL_INFEASIBLE and not is_feasible:
+            statuses = *statuses[:2], words.PS_INF_OR_UNB
         return self._make_solution(result.objective, primals, duals, *statuses, {"result": result})
 
-    def _result(self, problem: sj.Problem) -> sj.Result:
+    def _result(self, problem: sj.Problem) -> tuple[sj.Result, bool]:
         """An absolute gap is a relative one only once the objective's size is known.
 
         So a solve is repeated if it ended too early for that size.
@@ -112,13 +115,11 @@ class SDPJordanSolver(picos.solvers.Solver):
         while True:
             result = self._last = sj.solve(problem, **keywords)
             if result.status != sj.Status.OPTIMAL or result.objective is None:
-                return result
+                return with_feasibility(result, keywords)
             gap = solve_keywords(options, problem, given, result.objective).get("gap_tolerance")
             if not gap or max(result.errors[4:]) <= gap or 2 * gap > keywords["gap_tolerance"]:
-                return result
-            keywords["gap_tolerance"] = gap
-            if limit := keywords["time_limit"]:
-                keywords["time_limit"] = max(limit - sum(result.timings.values()), 0)
+                return result, True
+            keywords = after(result, keywords) | {"gap_tolerance": gap}
 
     def _users_model(self) -> picos.Problem:
         """The model before PICOS's reformulations, each of which works on a copy."""

@@ -102,9 +102,10 @@ class ScsBackend:
         try:
             with silence(not settings["verbose"]):
                 solver = scs.SCS(data, _sizes(dual.cones), **settings)
-        except (TypeError, ValueError) as error:
+        except (ImportError, LookupError, OverflowError, TypeError, ValueError) as error:
             if options.solver_options:
-                raise sj.InputError(f"SCS refuses its solver_options: {error}") from error
+                given = dict(options.solver_options)
+                raise sj.InputError(f"SCS refuses the solver_options {given}: {error}") from error
             return sj.Solution(sj.Status.FAILED, message=str(error))
         start = options.start and dual.write(options.start)
         if start and start.x is not None and start.s is not None:

@@ -49,8 +49,15 @@ def test_the_innermost_block_gives_the_options(model, solver):
     assert [options.tolerance for options in inner.options + outer.options] == [1e-8, 1e-6]
 
 
+@pytest.mark.parametrize("entry", ["SDPJORDAN", ("sdpjordan", {"eps": 1e-6})])
+def test_the_block_reaches_our_entry_of_a_solver_path(model, entry):
+    with as_default(solver=(recorder := Recorder()), subspace="none"):
+        assert used(model, solver_path=["OSQP", entry, "SCS"]) == "SDPJORDAN"
+    assert recorder.options[0].tolerance == (1e-8 if entry == "SDPJORDAN" else 1e-6)
+
+
 def test_any_exit_undoes_it(model):
-    solve = cp.Problem.solve
+    methods = dict(vars(cp.Problem))
     with pytest.raises(KeyboardInterrupt), as_default():
         raise KeyboardInterrupt
     with pytest.raises(ValueError, match="no option 'speed'"), as_default(speed=1):
@@ -59,7 +66,7 @@ def test_any_exit_undoes_it(model):
     first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
     assert used(model) == "SDPJORDAN"
     second.__exit__(None, None, None)
-    assert cp.Problem.solve is solve
+    assert vars(cp.Problem) == methods
 
 
 def test_an_integer_model_keeps_its_solver(model):

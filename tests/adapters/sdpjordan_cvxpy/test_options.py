@@ -11,6 +11,7 @@ import qics
 import scs
 import sdpap
 
+import sdpjordan as sj
 from sdpjordan_cvxpy import SDPJordan
 from tests.adapters.modelling import Recorder, random_matrix
 
@@ -43,6 +44,8 @@ def received(model, fixed, **options):
         ({"tol_gap_abs": 1.0}, 1e-8, 1e-8),
         ({"tol_gap_abs": 1e-9}, 1e-8, 1e-9),
         ({"eps": 1e-3, "tolerance": 1e-7}, 1e-7, 1e-7),
+        ({"FeasibilityTol": 1e-6, "BarQCPConvTol": 1e-5}, 1e-6, 1e-5),
+        ({"cplex_params": {"barrier.qcpconvergetol": 1e-5}}, 1e-8, 1e-5),
         ({"mosek_params": {"MSK_DPAR_INTPNT_CO_TOL_REL_GAP": "1e-3"}}, 1e-8, 1e-3),
         ({"mosek_params": {mosek.dparam.intpnt_co_tol_pfeas: 1e-9}}, 1e-9, 1e-8),
         ({"mosek_params": {mosek.dparam.intpnt_co_tol_dfeas: 1e-2}}, 1e-8, 1e-8),
@@ -69,7 +72,7 @@ def test_an_iteration_limit_stops_the_solve(model, name):
 
 def test_limits_take_the_values_that_their_solvers_do(model):
     assert received(model, {}, time_limit_secs=0).time_limit is None
-    assert 40 < received(model, {}, time_limit_secs=50).time_limit <= 50
+    assert received(model, {}, time_limit_secs=1e6).time_limit == pytest.approx(1e6, rel=1e-3)
     assert received(model, {}, max_iters=1e4).max_iterations == 10_000
     assert received(model, {}, mosek_params={"MSK_DPAR_OPTIMIZER_MAX_TIME": -1}).time_limit is None
 
@@ -97,6 +100,45 @@ def test_every_option_that_a_solver_lists_is_accepted(model):
     names |= {"tm_lim", "glpk", "cplex_params", "scip_params", "reoptimize", "time_limit_sec"}
     options = dict.fromkeys(names - {"verbose", "time_limit"})
     assert model.solve(solver=SDPJordan(), **options) == pytest.approx(LARGEST, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"TimeLimit": 1e6, "Threads": 2, "NumericFocus": 3, "BarHomogeneous": 1, "MIPGap": 0.1},
+        {"timelimit": 1e6, "QCPDual": 1, "OutputFlag": 0, "Method": 2, "Presolve": 0},
+        {"maxtime": 1e6, "baralg": 2, "outputlog": 0},
+        {"maximumSeconds": 1e6, "allowableGap": 0.1},
+        {"cplex_params": {"timelimit": 1e6, "lpmethod": 4}},
+        {"scip_params": {"limits/time": 1e6}},
+        {"highs_options": {"time_limit": 1e6, "solver": "ipm"}},
+    ],
+)
+def test_a_commercial_solver_keeps_its_time_limit_and_its_tuning_is_ignored(model, options):
+    found = received(model, {}, **options)
+    assert found.time_limit == pytest.approx(1e6, rel=1e-3) and not found.solver_options
+
+
+@pytest.mark.parametrize("name", ["TimeLimt", "Tolerance", "precision", "maximum_iterations"])
+def test_a_name_that_no_solver_has_is_refused(name):
+    with pytest.raises(sj.InputError, match=f"no option '{name}'"):
+        SDPJordan(**{name: 1})
+
+
+def test_the_flags_for_the_linear_solver_reach_scs_alone(model, capsys):
+    model.solve(solver=SDPJordan(solver="scs", subspace="none"), use_indirect=True, verbose=True)
+    assert "sparse-indirect" in capsys.readouterr().out
+    assert model.solve(solver=SDPJordan(), gpu=True) == pytest.approx(LARGEST, abs=1e-6)
+    with pytest.raises(sj.InputError, match="cudss"):
+        model.solve(solver=SDPJordan(solver="scs", subspace="none"), gpu=True)
+
+
+def test_a_failed_solve_leaves_its_reason_and_its_own_statistics(model):
+    model.solve(solver="SCS")
+    with pytest.raises(cp.SolverError, match="limit_reached"):
+        model.solve(solver=SDPJordan(), time_limit=0)
+    assert model.solver_stats.solver_name == "SDPJORDAN"
+    assert model.solver_stats.extra_stats.status == "limit_reached"
 
 
 def test_noise_is_passed_on():

@@ -1,0 +1,1 @@
+"""What the adapters share. It is not for users, and itself uses only public names of sdpjordan."""

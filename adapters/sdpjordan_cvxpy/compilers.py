@@ -1,0 +1,39 @@
+"""The choice between CVXPY's compilers, and the mending of what the newer one gets wrong.
+
+From 1.10 on, CVXPY either builds tensors with SciPy or differentiates the model in C. The second is
+up to three times as quick on many small expressions. But its time can grow as the square of the
+variables, which makes it thirty times slower on a long control problem or on partial transposes.
+"""
+
+import os
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+# Up to this many scalar variables, differentiation was never slower by more than 0.1 s.
+_FEW_VARIABLES = 2000
+
+
+def suits_tensors(model: Any) -> bool:
+    """Whether to keep CVXPY from differentiating, unless the caller names a compiler."""
+    if os.environ.get("CVXPY_DEFAULT_CANON_BACKEND"):
+        return False
+    if sum(variable.size for variable in model.variables()) <= _FEW_VARIABLES:
+        return False
+    # The tensors broadcast a matrix's diagonal as a column, where NumPy and the model mean a row.
+    return not {"diag_mat", "broadcast_to"} <= {atom.__name__ for atom in model.atoms()}
+
+
+def is_differentiated(program: Any) -> bool:
+    return hasattr(program, "extractor")
+
+
+def whole_hessian(program: Any, rows: int) -> sp.csr_array:
+    """P of a differentiated program. CVXPY mirrors one triangle, even of a triangular form."""
+    from sparsediffpy._sparsediffengine import problem_hessian
+
+    *arrays, shape = problem_hessian(program.extractor.c_problem._capsule, 1.0, np.zeros(rows))
+    P = sp.csr_array(tuple(arrays), shape=shape, copy=True)
+    P.eliminate_zeros()
+    return P
