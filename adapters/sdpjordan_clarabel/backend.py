@@ -2,14 +2,14 @@
 
 import time
 from dataclasses import replace
-from importlib import metadata, util
 from typing import Any
 
 import sdpjordan as sj
 from sdpjordan_clarabel.cones import CONES, MERGING
-from sdpjordan_clarabel.panics import PanicError, panics_caught, pass_on
-from sdpjordan_clarabel.running import Callback, run
+from sdpjordan_clarabel.running import overflow, run
 from sdpjordan_clarabel.stalls import Rescaling, error_of
+from sdpjordan_common.interrupts import Callback
+from sdpjordan_common.packages import Packaged
 
 # Clarabel divides its residuals by the size of the iterate as well as by that of the data.
 _FEASIBILITY_MARGIN = 1e-2
@@ -37,17 +37,11 @@ _BYTES_PER_FILL = 24
 _BYTES_PER_COORDINATE = 600
 
 
-class ClarabelBackend:
+class ClarabelBackend(Packaged):
     """A sparse interior-point method, best for many small cones."""
 
     name = "clarabel"
     cones = CONES
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("clarabel") else "it is not installed (pip install clarabel)."
-
-    def version(self) -> str:
-        return metadata.version("clarabel")
 
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """Each step factors a matrix that holds the data and a dense Hessian per PSD block.
@@ -100,32 +94,33 @@ class ClarabelBackend:
         started, dual = time.monotonic(), sj.Inequalities(problem)
         form = native_form(dual)
         settings = _settings(options, is_small=sum(form.A.shape) < _THREADED_ORDER)
-        monitor, late = options.monitor(), False
+        monitor, ending = options.monitor(), None
 
-        def is_late(info: Any) -> bool:
-            nonlocal late
-            pass_on()
-            return (late := monitor(info.iterations, info.gap_rel))
+        def must_stop(info: Any) -> bool:
+            nonlocal ending
+            ending = "MaxTime" if monitor(info.iterations, info.gap_rel) else overflow(info)
+            return bool(ending)
 
-        def attempt() -> Any:
-            with panics_caught(quietly=sj.PSD in map(type, dual.cones) and not options.verbose):
+        def attempt() -> sj.Solution:
+            solver = _set_up(form.arguments, settings)
+            if not settings.max_threads and _has_idle_threads(solver.get_info().linsolver):
+                settings.max_threads = 1
                 solver = _set_up(form.arguments, settings)
-                if not settings.max_threads and _has_idle_threads(solver.get_info().linsolver):
-                    settings.max_threads = 1
-                    solver = _set_up(form.arguments, settings)
-                return self._run(solver, is_late)
+            word = str((found := self._run(solver, must_stop)).status)
+            return form._read(found, ending if ending and word == "CallbackTerminated" else word)
 
         try:
             found = attempt()
-            if str(found.status) in _BREAKDOWNS and _may_regularise(problem, options):
+            if found.message in _BREAKDOWNS and _may_regularise(problem, options):
                 settings.static_regularization_constant = _FIRMER_REGULARISATION
                 settings.time_limit = max(settings.time_limit - (time.monotonic() - started), 0.0)
                 found = attempt()
-        except PanicError as error:
+        except BaseException as error:
+            # The class of a Rust panic cannot be imported.
+            if type(error).__name__ != "PanicException":
+                raise
             return sj.Solution(sj.Status.FAILED, message=f"Clarabel panicked: {error}")
-        solution = form.read(found)
-        stopped = late and solution.status == sj.Status.LIMIT_REACHED
-        return replace(solution, message="MaxTime") if stopped else solution
+        return found
 
     def _run(self, solver: Any, is_late: Callback | None = None) -> Any:
         return run(solver, is_late)

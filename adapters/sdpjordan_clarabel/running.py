@@ -1,31 +1,26 @@
-"""Running Clarabel so that Ctrl-C stops it."""
+"""Running Clarabel so that Ctrl-C stops it, and so does an iterate that is about to overflow."""
 
-from collections.abc import Callable, Generator
 from typing import Any
 
-Callback = Callable[[Any], bool]
+from sdpjordan_common.interrupts import Callback, interruptible
+
+# Past this the iterate's squares overflow. LAPACK then fails, and Rust prints its panic.
+_LARGEST = 1e150
 
 
 def run(solver: Any, callback: Callback | None = None) -> Any:
     """`solver.solve()`, ended after the current step by an interrupt or by a true `callback`."""
-    raised: list[BaseException] = []
-    watcher = _watch(callback, raised)
-    next(watcher)
-    solver.set_termination_callback(watcher.send)
-    solution = solver.solve()
-    solver.unset_termination_callback()
-    if raised:
-        raise raised[0]
+    with interruptible(callback) as watched:
+        solver.set_termination_callback(watched)
+        solution = solver.solve()
+        solver.unset_termination_callback()
     return solution
 
 
-def _watch(callback: Callback | None, raised: list[BaseException]) -> Generator[bool, Any, None]:
-    # Clarabel swallows what a callback raises, and Python delivers a pending interrupt on entry to
-    # a function, before any `try`. A generator is resumed inside its `try`.
-    try:
-        info = yield False
-        while True:
-            info = yield bool(callback and callback(info))
-    except (KeyboardInterrupt, SystemExit, Exception) as error:
-        raised.append(error)
-        yield True
+def overflow(info: Any) -> str | None:
+    """Clarabel's word for an iterate from which another step could panic, or else None."""
+    if info.ktratio > _LARGEST:
+        is_descent = -info.cost_primal > info.cost_dual
+        return "AlmostDualInfeasible" if is_descent else "AlmostPrimalInfeasible"
+    is_ordinary = not info.iterations or 1 / _LARGEST < info.mu < _LARGEST
+    return None if is_ordinary else "NumericalError"

@@ -1,11 +1,11 @@
 """A user's `clarabel.DefaultSettings` as keywords of `sdpjordan.solve`."""
 
-import sys
 from typing import Any
 
 import clarabel
 
 from sdpjordan_clarabel.cones import MERGING, UNSAFE_MERGING
+from sdpjordan_common.keywords import as_tolerance
 
 _DEFAULTS = clarabel.DefaultSettings()
 _NAMES = [name for name in dir(_DEFAULTS) if not name.startswith("_") and name != "default"]
@@ -19,8 +19,8 @@ def solve_keywords(settings: Any, given: dict[str, Any]) -> dict[str, Any]:
     gap = max(gaps) if is_clarabel else gaps[0] or min(gaps[1], _DEFAULTS.tol_gap_rel)
     keywords = {
         "solver": "clarabel",
-        "tolerance": _between_0_and_1(settings.tol_feas),
-        "gap_tolerance": None if "tolerance" in given else _between_0_and_1(gap),
+        "tolerance": as_tolerance(settings.tol_feas),
+        "gap_tolerance": None if "tolerance" in given else as_tolerance(gap),
         # The default suits an interior-point method, and would cut any other short.
         "max_iterations": None if settings.max_iter == _DEFAULTS.max_iter else settings.max_iter,
         "time_limit": max(0.0, settings.time_limit),
@@ -39,10 +39,6 @@ def solve_keywords(settings: Any, given: dict[str, Any]) -> dict[str, Any]:
     implied |= {name: values[name] for name in covered}
     requests = {name: value for name, value in values.items() if value != implied[name]}
     return keywords | {"solver_options": requests | dict(given.get("solver_options") or {})}
-
-
-def _between_0_and_1(tolerance: float) -> float:
-    return min(max(tolerance, sys.float_info.epsilon), 0.5)
 
 
 def copy_of(settings: Any) -> Any:

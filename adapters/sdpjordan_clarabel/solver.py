@@ -1,6 +1,7 @@
 """A stand-in for `clarabel.DefaultSolver` that presolves."""
 
 import inspect
+import sys
 import time
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
@@ -16,10 +17,11 @@ from sdpjordan_clarabel.backend import ClarabelBackend
 from sdpjordan_clarabel.data import as_columns, as_vector, updated
 from sdpjordan_clarabel.information import information
 from sdpjordan_clarabel.printing import Target
-from sdpjordan_clarabel.running import Callback, run
+from sdpjordan_clarabel.running import run
 from sdpjordan_clarabel.settings import copy_of, made_safe, solve_keywords
 from sdpjordan_clarabel.source import Model, cones_of, status_of
 from sdpjordan_clarabel.translation import to_clarabel
+from sdpjordan_common.interrupts import Callback
 
 _SOLVE = inspect.signature(sj.solve)
 _NO_MODEL: tuple[Any, ...] = (sp.csc_array((0, 0)), [], sp.csc_array((0, 0)), [], [])
@@ -52,7 +54,8 @@ class _Watched(ClarabelBackend):
         self.stopped = False
 
     def printing(self, solver: Any) -> AbstractContextManager[None]:
-        solver.print_to_stdout()
+        # Clarabel panics where there is no standard output.
+        (solver.print_to_stdout if sys.stdout else solver.print_to_buffer)()
         return self.target.collecting(solver) if self.target else nullcontext()
 
     def _run(self, solver: Any, is_late: Callback | None = None) -> Any:

@@ -48,7 +48,9 @@ class ClarabelForm:
 
     def read(self, solution: Any) -> sj.Solution:
         """A `clarabel.DefaultSolution` as a solution of the problem, unchecked."""
-        word = str(solution.status)
+        return self._read(solution, str(solution.status))
+
+    def _read(self, solution: Any, word: str) -> sj.Solution:
         x, y, s = np.array(solution.z), np.array(solution.x), np.array(solution.s)
         status = _STATUSES.get(word, sj.Status.INACCURATE)
         return self._lift(sj.Solution(status, x, y, s, word, iterations=solution.iterations))

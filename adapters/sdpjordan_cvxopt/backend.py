@@ -1,8 +1,7 @@
 """CVXOPT as a back end."""
 
-from importlib import metadata, util
-
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 
 _OPTIONS = ("abstol", "feastol", "kktsolver", "maxiters", "refinement", "reltol", "show_progress")
 
@@ -20,18 +19,12 @@ _STEP_FLOPS = 150
 _VECTORS = 50
 
 
-class CvxoptBackend:
+class CvxoptBackend(Packaged):
     """An interior-point method on dense data, best for dense rows and blocks of middling order."""
 
     name = "cvxopt"
     cones = frozenset({sj.Free, sj.Nonnegative, sj.SecondOrder, sj.PSD})
     needs_full_rank = True
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("cvxopt") else "it is not installed (pip install cvxopt)."
-
-    def version(self) -> str:
-        return metadata.version("cvxopt")
 
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """Each step scales a dense copy of all the data, and factors its Gram matrix."""

@@ -1,10 +1,10 @@
 """MOSEK as a back end."""
 
 import sys
-from importlib import metadata, util
 from typing import Any
 
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 from sdpjordan_mosek import licence
 from sdpjordan_mosek.cones import CONES, LINEAR_CONES
 from sdpjordan_mosek.running import run
@@ -20,7 +20,7 @@ _FLOPS_PER_SECOND = 2e10
 _PRODUCTS_PER_BLOCK = 30
 
 
-class MosekBackend:
+class MosekBackend(Packaged):
     """MOSEK's Optimizer API. Give `env` if the licence was set on a `mosek.Env` of your own."""
 
     name = "mosek"
@@ -30,14 +30,11 @@ class MosekBackend:
         self.env = env
 
     def unavailable(self) -> str | None:
-        if not util.find_spec("mosek"):
-            return "it is not installed (pip install mosek)."
+        if missing := super().unavailable():
+            return missing
         found = licence.default() if self.env is None else licence.of(self.env)
         self.cones = LINEAR_CONES if found.is_linear else CONES
         return found.refusal
-
-    def version(self) -> str:
-        return metadata.version("mosek")
 
     def estimate(self, shape: "sj.Shape") -> "sj.Estimate":
         """The textbook cost of a Schur-complement method. Its constants are not measured.

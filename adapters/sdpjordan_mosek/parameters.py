@@ -1,10 +1,11 @@
 """A task's parameters as keywords of `sdpjordan.solve`."""
 
-import sys
 from functools import cache
 from typing import Any
 
 import mosek
+
+from sdpjordan_common.keywords import as_tolerance
 
 # The interior-point method has one set of tolerances for each type of problem.
 _PREFIXES = {mosek.problemtype.lo: "intpnt_tol", mosek.problemtype.qo: "intpnt_qo_tol"}
@@ -21,9 +22,7 @@ def solve_keywords(task: mosek.Task, given: dict[str, Any]) -> dict[str, Any]:
     if "tolerance" not in given:
         prefix = _PREFIXES.get(task.getprobtype(), "intpnt_co_tol")
         primal, dual, gap = (
-            min(
-                max(task.getdouparam(mosek.dparam(f"{prefix}_{name}")), sys.float_info.epsilon), 0.5
-            )
+            as_tolerance(task.getdouparam(mosek.dparam(f"{prefix}_{name}")))
             for name in ("pfeas", "dfeas", "rel_gap")
         )
         keywords |= {"tolerance": min(primal, dual), "gap_tolerance": gap}

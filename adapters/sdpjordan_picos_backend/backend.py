@@ -5,10 +5,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from importlib import metadata, util
 from typing import Any
 
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 from sdpjordan_picos_backend.packing import CONES, SYMMETRIC
 
 # Left to itself PICOS allows these a million iterations or more, and when they stall they use all.
@@ -19,7 +19,7 @@ _WITH_EXPONENTIAL_CONES = (None, "ecos", "qics")
 _CVXOPT_OPTIONS_LOCK = threading.Lock()
 
 
-class PicosBackend:
+class PicosBackend(Packaged):
     """Solves through PICOS, with the PICOS solver of the given name.
 
     `solver_options` are PICOS options, and may name the solver too. The default is CVXOPT, or QICS
@@ -33,12 +33,6 @@ class PicosBackend:
     def __init__(self, solver: str | None = None) -> None:
         self.solver = solver
         self.cones = CONES if solver in _WITH_EXPONENTIAL_CONES else SYMMETRIC
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("picos") else "it is not installed (pip install picos)."
-
-    def version(self) -> str:
-        return metadata.version("picos")
 
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         from sdpjordan_picos_backend.export import to_picos

@@ -3,12 +3,12 @@
 import inspect
 import math
 from collections.abc import Callable
-from importlib import metadata, util
 from typing import Any
 
 import numpy as np
 
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 from sdpjordan_qics.threads import threads_for
 
 # QICS measures its residuals on rescaled data, and by their largest entry.
@@ -33,17 +33,11 @@ _VECTORS = 90
 _DENSE = 0.01
 
 
-class QicsBackend:
+class QicsBackend(Packaged):
     """An interior-point method with a dense Schur complement, best for a few large blocks."""
 
     name = "qics"
     cones = frozenset({sj.Free, sj.Nonnegative, sj.SecondOrder, sj.PSD, sj.HermitianPSD})
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("qics") else "it is not installed (pip install qics)."
-
-    def version(self) -> str:
-        return metadata.version("qics")
 
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """Each step adds up one dense matrix over all the rows per block, and factors the sum."""

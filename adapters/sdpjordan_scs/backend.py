@@ -8,12 +8,12 @@ import math
 import sys
 import time
 from dataclasses import dataclass
-from importlib import metadata, util
 from typing import Any
 
 import numpy as np
 
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 from sdpjordan_scs.silence import silence
 from sdpjordan_scs.slices import NO_ITERATE, run
 
@@ -54,17 +54,11 @@ class _Iterate(sj.Solution):
     scale: float
 
 
-class ScsBackend:
+class ScsBackend(Packaged):
     """A first-order method: little memory, and slow to reach high accuracy."""
 
     name = "scs"
     cones = frozenset({*_KEYS, sj.RotatedSecondOrder})
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("scs") else "it is not installed (pip install scs)."
-
-    def version(self) -> str:
-        return metadata.version("scs")
 
     def pace(self, shape: sj.Shape) -> tuple[float, float]:
         """Each step solves with the factor and takes the eigenvalues of every matrix block."""

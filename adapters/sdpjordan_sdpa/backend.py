@@ -1,8 +1,7 @@
 """SDPA as a back end."""
 
-from importlib import metadata, util
-
 import sdpjordan as sj
+from sdpjordan_common.packages import Packaged
 
 # The cost model.
 _ITERATIONS = 20
@@ -20,18 +19,12 @@ _BYTES_PER_ENTRY = 300
 _BYTES_PER_NONZERO = 300
 
 
-class SdpaBackend:
+class SdpaBackend(Packaged):
     """An interior-point method that exploits sparse rows, best for large sparse blocks."""
 
-    name = "sdpa"
+    name, module, distribution = "sdpa", "sdpap", "sdpa-python"
     cones = frozenset({sj.Nonnegative, sj.PSD})
     needs_full_rank = True
-
-    def unavailable(self) -> str | None:
-        return None if util.find_spec("sdpap") else "it is not installed (pip install sdpa-python)."
-
-    def version(self) -> str:
-        return metadata.version("sdpa-python")
 
     def estimate(self, shape: sj.Shape) -> sj.Estimate:
         """A block adds to the Schur complement entry by entry or by products, as is cheaper."""

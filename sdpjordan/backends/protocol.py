@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -46,6 +47,9 @@ class Options:
             raise InputError(f"time_limit must be a number of seconds or None, not {limit!r}.")
         if limit == math.inf:
             object.__setattr__(self, "time_limit", None)
+        if sys.stdout is None or getattr(sys.stdout, "closed", False):
+            # Some solvers crash when their log has nowhere to go.
+            object.__setattr__(self, "verbose", False)
         if steps is not None and not (isinstance(steps, Integral) and steps >= 0):
             raise InputError(f"max_iterations must be a whole number ≥ 0 or None, not {steps!r}.")
         if not isinstance(self.solver_options, Mapping):

@@ -1,5 +1,6 @@
 """What holds for every back end of ours, beyond the conformance suite."""
 
+import io
 import subprocess
 import sys
 
@@ -32,6 +33,16 @@ def test_a_lack_of_memory_is_raised(name, capfd):
     with pytest.raises(MemoryError):
         found.backend.solve(planted(sj.PSD(4)).problem, Exhausted(tolerance=1e-30))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+@pytest.mark.parametrize("name", [*SOLVERS, "picos", "mosek"])
+def test_a_log_with_nowhere_to_go_is_dropped(name, is_closed, monkeypatch):
+    if reason := discovery.load(name).reason:
+        pytest.skip(reason)
+    (closed := io.StringIO()).close()
+    monkeypatch.setattr(sys, "stdout", closed if is_closed else None)
+    assert sj.solve(planted(sj.PSD(4)).problem, name, "none", verbose=True).status == "optimal"
 
 
 def test_no_estimate_depends_on_what_is_loaded():

@@ -1,5 +1,4 @@
 import signal
-import sys
 
 import clarabel
 import numpy as np
@@ -66,24 +65,18 @@ def test_a_bad_setting_is_bad_input(options):
         ClarabelBackend().solve(max_cut(cycle(4)), sj.Options(solver_options=options))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
 def test_an_interrupt_stops_the_solve(capfd):
-    solver = quiet_solver(to_clarabel(max_cut(1 - np.eye(30))))
-    steps = []
+    solver, steps = quiet_solver(to_clarabel(max_cut(1 - np.eye(30)))), []
 
-    def interrupt_during_the_next_step(info):
+    def interrupted_in_the_third_step(info):
         steps.append(info.iterations)
-        if len(steps) == 1:
-            signal.setitimer(signal.ITIMER_REAL, 1e-4)
+        if len(steps) == 3:
+            signal.default_int_handler(signal.SIGINT, None)
 
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            run(solver, interrupt_during_the_next_step)
-    finally:
-        signal.signal(signal.SIGALRM, previous)
+    with pytest.raises(KeyboardInterrupt):
+        run(solver, interrupted_in_the_third_step)
     assert solver.get_info().status == clarabel.SolverStatus.CallbackTerminated
-    assert capfd.readouterr() == ("", "")
+    assert (steps, capfd.readouterr()) == ([0, 1, 2], ("", ""))
 
 
 def test_a_stall_on_degenerate_cliques_is_overcome():

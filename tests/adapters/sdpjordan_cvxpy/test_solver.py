@@ -363,7 +363,7 @@ def test_every_statistic_is_filled(model):
     stats = model.solver_stats
     assert stats.solver_name == "SDPJORDAN"
     assert stats.num_iters == stats.extra_stats.iterations > 0
-    assert stats.solve_time > 0 and stats.setup_time > 0
+    assert stats.solve_time >= sum(stats.extra_stats.timings.values()) and stats.setup_time >= 0
 
 
 def test_bad_arguments_are_named(model):

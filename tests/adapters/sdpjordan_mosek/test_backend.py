@@ -1,6 +1,7 @@
 import _thread
 import operator
 import signal
+import sys
 
 import mosek
 import pytest
@@ -71,6 +72,13 @@ def test_without_mosek_the_refusal_says_how_to_install_it():
     assert "pip install mosek" in run_python(
         f"import sys; sys.modules['mosek'] = None{ASK_BY_NAME}"
     )
+
+
+def test_the_folder_of_the_licence_is_not_taken_for_the_package(tmp_path, monkeypatch):
+    (tmp_path / "mosek").mkdir()
+    monkeypatch.setattr(sys, "path", [str(tmp_path)])
+    monkeypatch.delitem(sys.modules, "mosek")
+    assert "pip install mosek" in MosekBackend().unavailable()
 
 
 def test_the_estimate_prefers_sparse_data_and_small_blocks():

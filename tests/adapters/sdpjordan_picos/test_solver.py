@@ -40,9 +40,9 @@ def test_other_solves_are_not_taken_over(model, monkeypatch):
 def test_picos_options_are_honoured_and_configure_overrides_them(model, capsys):
     recorder = Recorder()
     configure(model, solver=recorder)
-    model.solve(solver="sdpjordan", rel_ipm_opt_tol=1e-5, timelimit=100)
+    model.solve(solver="sdpjordan", rel_ipm_opt_tol=1e-5, timelimit=10**6)
     assert (recorder.options[-1].tolerance, recorder.options[-1].gap_tolerance) == (1e-8, 1e-5)
-    assert 90 < recorder.options[-1].time_limit <= 100
+    assert recorder.options[-1].time_limit == pytest.approx(1e6, rel=1e-3)
     assert capsys.readouterr() == ("", "")
     configure(model, tolerance=1e-6)
     model.solve(solver="sdpjordan", rel_ipm_opt_tol=1e-5, verbosity=1)

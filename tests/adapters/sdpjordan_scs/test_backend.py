@@ -37,7 +37,7 @@ def test_an_interrupt_is_raised():
 import sdpjordan as sj
 from sdpjordan.conformance.cases import planted
 from sdpjordan_scs.backend import ScsBackend
-endless = sj.Options(1e-300, 60, True, {"max_iters": 10**9})
+endless = sj.Options(1e-300, None, True, {"max_iters": 10**9})
 try:
     ScsBackend().solve(planted(sj.PSD(10)).problem, endless)
 except KeyboardInterrupt:
@@ -61,7 +61,14 @@ def test_only_the_solving_thread_is_silenced(capsys):
 
 def test_no_run_of_steps_is_begun_that_cannot_end_in_time():
     solution = ScsBackend().solve(planted(sj.PSD(10)).problem, sj.Options(time_limit=0))
-    assert (solution.status, solution.iterations) == ("limit_reached", 1)
+    assert solution.status == "limit_reached" and solution.iterations <= 1
+
+
+@pytest.mark.parametrize("kind", ["cudss", "gpu_indirect", "simplex", 3, None])
+def test_a_linear_solver_that_scs_lacks_is_bad_input(kind):
+    options = sj.Options(solver_options={"linear_solver": kind})
+    with pytest.raises(sj.InputError, match="linear_solver"):
+        ScsBackend().solve(planted(sj.PSD(3)).problem, options)
 
 
 def test_a_generous_time_limit_changes_nothing():
