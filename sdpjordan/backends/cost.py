@@ -1,8 +1,7 @@
 """The outline of a problem, from which a solver's time and memory are estimated."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,9 @@ import scipy.sparse as sp
 
 from sdpjordan.algebra.embeddings import target_of
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.base.arrays import Ints
-from sdpjordan.base.budget import CALL, DENSE_FLOP
-from sdpjordan.linalg.fill import Fill, gram_fill, saddle_fill
+from sdpjordan.base.arrays import Ints, Sparse
+from sdpjordan.base.budget import CALL, DENSE_FLOP, SWEEP, Budget
+from sdpjordan.linalg.fill import Fill, gram_bounds, gram_fill, saddle_bounds, saddle_fill
 from sdpjordan.model.cones import Cone, Free, MatrixCone, Nonnegative
 from sdpjordan.model.problem import Problem, layout_of
 
@@ -68,16 +67,47 @@ class Shape:
 
 @dataclass(frozen=True)
 class _MeasuredShape(Shape):
-    """The shape of a problem that is at hand, which gives a closer `saddle` on first use."""
+    """The shape of a problem that is at hand, which has a closer `saddle`."""
 
-    _saddle: Callable[[], Fill] = field(repr=False, compare=False)
+    _saddle: Fill = field(repr=False, compare=False)
 
     @property
     def saddle(self) -> tuple[float, float]:
-        return self._saddle()
+        return self._saddle
+
+
+class Outline:
+    """A problem's shape from one pass. The fill of its `open` factors is known only by bounds."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        A, self.open = problem.A, ["schur", "saddle"]
+        budget.spent += 2 * (A.nnz + A.shape[1]) * SWEEP + 5 * CALL
+        self._blocks, meets = _blocks_of(problem)
+        self._measures = {"schur": partial(gram_fill, meets), "saddle": partial(saddle_fill, A)}
+        self._bounds, self._rows = (
+            {"schur": gram_bounds(meets), "saddle": saddle_bounds(A)},
+            len(problem.b),
+        )
+
+    def shape(self, *full: str) -> Shape:
+        """With the least fill that is possible, but the most in the factors that are named."""
+        schur, saddle = (bounds[name in full] for name, bounds in self._bounds.items())
+        return _MeasuredShape(self._blocks, self._rows, *schur, saddle)
+
+    def measure(self, factor: str, budget: Budget) -> None:
+        fill = self._measures[factor](budget)
+        self._bounds[factor], self.open = (fill, fill), [f for f in self.open if f != factor]
 
 
 def shape_of(problem: Problem) -> Shape:
+    outline = Outline(problem, Budget())
+    for factor in outline.open:
+        outline.measure(factor, Budget())
+    return outline.shape()
+
+
+def _blocks_of(problem: Problem) -> tuple[tuple[BlockShape, ...], Sparse]:
+    """The batches, and how many entries each row has in each block."""
     layout, A = layout_of(problem), problem.A
     opens_block = np.zeros(layout.dimension, dtype=bool)
     opens_block[layout.free] = opens_block[layout.scalars] = True
@@ -112,8 +142,7 @@ def shape_of(problem: Problem) -> Shape:
         outline = replace(outline, dense_rows=len(dense), dense_nonzeros=float(dense.sum()))
         touched = int(np.count_nonzero(blocks.gather(occupied), axis=1).max())
         batches.append(replace(outline, density=touched / blocks.cone.dimension))
-    saddle = cache(partial(saddle_fill, A))
-    return _MeasuredShape(tuple(batches), A.shape[0], *gram_fill(meets), saddle)
+    return tuple(batches), meets
 
 
 def estimate(backend: Backend, shape: Shape) -> Estimate:

@@ -34,7 +34,7 @@ class Budget:
 
     Where it takes work to learn how much more is justified, `extension` says so. It is asked once,
     when what is allowed does not suffice. `allowance` gives the work that is justified on the way
-    to a problem of some share of the size.
+    to a problem of some share of the size. `was_short` says that some work has been refused.
     """
 
     allowed: float = math.inf
@@ -42,6 +42,7 @@ class Budget:
     spent: float = 0.0
     extension: Callable[[], float] | None = None
     allowance: Callable[[float], float] | None = None
+    was_short: bool = False
 
     def expect(self, share: float) -> None:
         """Start afresh with what is justified, now that this share of the size should be left."""
@@ -52,6 +53,7 @@ class Budget:
         if self.extension and self.spent + seconds > self.allowed:
             self.allowed += self.extension()
             self.extension = None
+        self.was_short |= self.spent + seconds > self.allowed
         return self.spent + seconds <= self.allowed
 
     @property

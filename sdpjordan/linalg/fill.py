@@ -29,6 +29,19 @@ class Fill(NamedTuple):
     entries: float
 
 
+def gram_bounds(pattern: Sparse) -> tuple[Fill, Fill]:
+    """The factor of P Pᵀ is at least dense among the rows of one column, and at most among all."""
+    least, most = float(np.bincount(pattern.indices).max(initial=0)), pattern.shape[0]
+    return Fill(least**3 / 3, least**2 / 2), Fill(most**3 / 3, most**2 / 2)
+
+
+def saddle_bounds(A: Sparse) -> tuple[Fill, Fill]:
+    """At most, the longer side is eliminated first and fills the other."""
+    is_wide, short = A.shape[0] < A.shape[1], min(A.shape)
+    counts = np.bincount(A.indices).astype(float) if is_wide else np.diff(A.indptr).astype(float)
+    return Fill(0.0, 0.0), Fill(counts @ counts + short**3 / 3, short**2 / 2)
+
+
 def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     """The work and size of the factor of P Pᵀ, from its envelope in reverse Cuthill–McKee order.
 
@@ -36,7 +49,8 @@ def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     On trees they do better by any factor, so a large envelope is held against minimum degree, if
     the `budget` has room for that.
     """
-    rows, columns = pattern.shape
+    (rows, columns), budget = pattern.shape, budget or Budget()
+    budget.spent += pattern.nnz * SWEEP + CALL
     if pattern.nnz == 0:
         return Fill(float(rows), float(rows))
     counts = np.bincount(pattern.indices, minlength=columns)
@@ -45,6 +59,7 @@ def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     if 2 * np.count_nonzero(linking := counts > 1) < columns:
         return gram_fill(pattern[:, linking], budget)
     # A few long rows would make all others look close. Every ordering puts them last.
+    budget.spent += 5 * (pattern.nnz + rows) * SWEEP + 5 * CALL
     lengths = np.diff(pattern.indptr)
     is_short = lengths <= max(10 * lengths.mean(), np.sqrt(columns))
     short = pattern if is_short.all() else pattern[is_short]
@@ -61,10 +76,12 @@ def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     flops = float(widths @ widths) + (rows - count) ** 3 / 3
     envelope = Fill(min(flops, rows**3 / 3), min(float(widths.sum()), rows**2 / 2))
     seconds = min(_ORDERING * envelope.flops, _MOST_SWEEPS * short.nnz * SWEEP + _MOST_CALLS * CALL)
+    ordering = Budget(seconds, budget.deadline)
     with suppress(AbandonedError, TooLargeError):
-        (budget or Budget()).foresee(seconds)
-        flops, entries = _minimum_degree(short, rows - count, Budget(seconds))
-        return min(envelope, Fill(_MESH * flops, _MESH**0.5 * entries))
+        budget.foresee(seconds)
+        flops, entries = _minimum_degree(short, rows - count, ordering)
+        envelope = min(envelope, Fill(_MESH * flops, _MESH**0.5 * entries))
+    budget.spent += ordering.spent
     return envelope
 
 
@@ -82,16 +99,17 @@ def _minimum_degree(pattern: Sparse, border: int, budget: Budget) -> Fill:
     return Fill(float(weights @ widths**2) + border**3 / 3, float(weights @ widths) + border**2 / 2)
 
 
-def saddle_fill(A: Sparse) -> Fill:
+def saddle_fill(A: Sparse, budget: Budget) -> Fill:
     """The work and size of the factor of [[I, Aᵀ], [A, -I]], whichever side goes first."""
     short, long = sorted(A.shape)
+    budget.spent += 3 * A.nnz * SWEEP + CALL
     if 2 * A.nnz > short * long:
         return Fill(long * short**2 + short**3 / 3, short**2 / 2)
-    found = _bordered_fill(A)
-    return found if found.flops < _SLIGHT else min(found, _bordered_fill(A.T.tocsr()))
+    found = _bordered_fill(A, budget)
+    return found if found.flops < _SLIGHT else min(found, _bordered_fill(A.T.tocsr(), budget))
 
 
-def _bordered_fill(A: Sparse) -> Fill:
+def _bordered_fill(A: Sparse, budget: Budget) -> Fill:
     """The short columns are eliminated first, then the rows, and the long columns last."""
     # A row with one entry is eliminated without any fill.
     if (lone := np.diff(A.indptr) <= 1).any():
@@ -107,6 +125,6 @@ def _bordered_fill(A: Sparse) -> Fill:
     if rows**3 / 3 < _SLIGHT:
         flops, entries = rows**3 / 3, rows**2 / 2
     else:
-        flops, entries = gram_fill(keep_entries(A, linking[A.indices]))
+        flops, entries = gram_fill(keep_entries(A, linking[A.indices]), budget)
     flops += pairs + border * (2 * entries + border * rows + border**2 / 3)
     return Fill(flops, entries + border * (rows + border / 2))

@@ -53,7 +53,7 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
     apart = counts > 4 * np.sqrt(A.nnz)
     apart &= apart.sum() <= _MOST_DENSE_COLUMNS
     rest = A[:, ~apart] if apart.any() else A
-    budget.charge(A.nnz * 6 * SWEEP + 10 * CALL)
+    budget.foresee(A.nnz * 6 * SWEEP + 10 * CALL)
     fill = gram_fill(rest, budget)
     dense_seconds = rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP
     sparse_seconds = fill.flops * SPARSE_FLOP / 4 + fill.entries * SWEEP

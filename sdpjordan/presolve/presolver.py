@@ -35,7 +35,7 @@ class Context(Protocol):
 
     @property
     def seconds(self) -> float:
-        """The estimate for the next run of a solver, which is the most that could be saved."""
+        """What could be saved: the next run of a solver, at the least that is known of it."""
 
     @property
     def fits(self) -> bool:

@@ -29,6 +29,7 @@ from sdpjordan.solving.queue import Plans
 from sdpjordan.solving.rays import exact_rays
 from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.solvers import run_apart, run_here
+from sdpjordan.solving.trace import Trace
 
 _log = logging.getLogger("sdpjordan")
 
@@ -40,7 +41,7 @@ class Runner:
     """
 
     def __init__(self, problem: Problem, options: Options, portable: bool = False) -> None:
-        self.options = options
+        self.options, self.trace = options, Trace()
         self.limit = math.inf if options.time_limit is None else options.time_limit
         self.deadline = time.monotonic() + self.limit
         self.timings = dict.fromkeys(("presolve", "solve", "lift", "check"), 0.0)
@@ -73,7 +74,10 @@ class Runner:
         reading = plan.reading
         assert reading
         with self.stage("presolve"):
-            chain = handoff.prepare(reading.root.problem, plan, seed, self.deadline)
+            budget = Budget(deadline=self.deadline)
+            chain = handoff.prepare(reading.root.problem, plan, seed, budget)
+        if budget.spent:
+            self.trace.lap("hand-off", budget.spent, chain)
         solver = None if handoff.needs_no_solver(chain) else plan.backend.name
         if solver and time.monotonic() >= self.deadline:
             return Attempt.out_of_time(plan)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import default_rng
 
 from sdpjordan.algebra import jordan
+from sdpjordan.backends.protocol import Backend
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import largest
 from sdpjordan.base.budget import AbandonedError, Budget
@@ -18,24 +19,42 @@ from sdpjordan.presolve.basic.cone_change import change_cones
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.basic.equilibration import equilibrate, is_badly_scaled, normalize
 from sdpjordan.presolve.basic.pruning import drop_dependent, drop_empty
+from sdpjordan.presolve.basic.sides import elimination_seconds
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.solving import policy
 from sdpjordan.solving.plans import Plan
 
 
-def prepare(original: Problem, plan: Plan, seed: int, deadline: float) -> Chain:
+def seconds(chain: Chain, backend: Backend) -> float:
+    """The least that it takes to meet a back end's demands."""
+    return (_must_eliminate(chain, backend) + _must_rank(chain, backend)) * elimination_seconds(
+        chain
+    )
+
+
+def _must_eliminate(chain: Chain, backend: Backend) -> bool:
+    return Free not in backend.cones and len(layout_of(chain.problem).free) > 0
+
+
+def _must_rank(chain: Chain, backend: Backend) -> bool:
+    return getattr(backend, "needs_full_rank", False) and not chain.has_full_rank
+
+
+def prepare(original: Problem, plan: Plan, seed: int, budget: Budget) -> Chain:
     """The plan's chain, ending in the minimisation that its back end wants."""
     chain, backend = drop_empty(plan.chain), plan.backend
     units = _units(original, chain)
     is_rescaled = is_badly_scaled(chain.problem, units)
     chain = equilibrate(chain, units) if is_rescaled else chain
-    if Free not in backend.cones and len(layout_of(chain.problem).free):
+    if _must_eliminate(chain, backend):
+        brief = Budget(policy.FALLBACK_SECONDS)
         with suppress(AbandonedError, TooLargeError):
-            chain = eliminate(chain, default_rng(seed), Budget(policy.FALLBACK_SECONDS), True)
-    if getattr(backend, "needs_full_rank", False) and not chain.has_full_rank:
+            chain = eliminate(chain, default_rng(seed), brief, True)
+        budget.spent += brief.spent
+    if _must_rank(chain, backend):
         with suppress(AbandonedError, TooLargeError):
-            chain = drop_dependent(chain, default_rng(seed), Budget(deadline=deadline))
+            chain = drop_dependent(chain, default_rng(seed), budget)
     if needs_no_solver(chain):
         return chain
     chain = change_cones(chain, backend.cones, smallest=True)

@@ -2,11 +2,13 @@
 
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 
 from sdpjordan.base import tolerances
 from sdpjordan.solving import policy
-from sdpjordan.solving.plans import Attempt, Plan, too_large
+from sdpjordan.solving.plans import Attempt, Plan
 from sdpjordan.solving.precedent import Precedent
+from sdpjordan.solving.pricing import too_large
 from sdpjordan.solving.queue import Plans, Queue
 from sdpjordan.solving.reading import Reading
 
@@ -18,15 +20,18 @@ def opening(queue: Queue, reading: Reading, precedent: Precedent | None) -> Plan
         again = yield from queue.attempt(plan, reading)
         if _is_final(queue, again):
             return again
+        # What follows is a fresh solve, whose fall-backs may need the same plan.
+        queue.attempts.pop()
     presolve = queue.presolve(reading)
     if len(presolve.backends) > 1 and (short := (yield from _short_runs(queue, reading))):
         return short
-    best, *others = plans = presolve.run()
+    best, *others = presolve.run()
     if not best.fits:
-        raise too_large(plans)
+        raise too_large(presolve.plans)
     others = [plan for plan in others if plan.fits and plan.backend is not best.backend]
     if others and not best.per_iteration:
-        seconds = best.cost.seconds + others[0].cost.seconds + policy.FALLBACK_SECONDS
+        rival = min(map(presolve.candidates.most, others))
+        seconds = best.cost.seconds + rival + policy.FALLBACK_SECONDS
         best = replace(best, seconds=policy.OVERRUN * seconds)
     return (yield from queue.attempt(best, reading))
 
@@ -43,15 +48,14 @@ def _short_runs(queue: Queue, reading: Reading) -> Generator[Plan, Attempt, Atte
     """
     presolve = queue.presolve(reading)
     most, spent, last, is_renewed = 2 * policy.FEWEST_ITERATIONS, 0.0, None, False
-    while plan := _first_order(presolve.plans):
+    while plan := next(filter(_is_first_order, presolve.candidates.bounds), None):
         assert plan.per_iteration
-        plans = presolve.run(plan.per_iteration.seconds(most / policy.GROWTH))
-        if not (plan := _first_order(plans)) or not (each := plan.per_iteration):
+        best = presolve.run(plan.per_iteration.seconds(most / policy.GROWTH))[0]
+        left = policy.SHORT_RUN_SHARE * best.cost.seconds - spent
+        plan = presolve.candidates.leading(partial(_gets_far, seconds=left))
+        if not (plan and (each := plan.per_iteration)):
             break
-        left = policy.SHORT_RUN_SHARE * plans[0].cost.seconds - spent
-        iterations = int(min((left - each.setup) / each.each, most))
-        if iterations < plan.weighed(policy.FEWEST_ITERATIONS):
-            break
+        iterations = min(each.iterations(left), most)
         plan = replace(plan, tolerance=policy.SHORT_RUN_TOLERANCE, reason="a short run")
         if last and last.plan.chain is plan.chain:
             # One that met its own goal, but not the judge's, asks for what it lacked.
@@ -72,5 +76,10 @@ def _short_runs(queue: Queue, reading: Reading) -> Generator[Plan, Attempt, Atte
     return None
 
 
-def _first_order(plans: list[Plan]) -> Plan | None:
-    return next((plan for plan in plans if plan.per_iteration and plan.fits), None)
+def _is_first_order(plan: Plan) -> bool:
+    return bool(plan.per_iteration and plan.fits)
+
+
+def _gets_far(plan: Plan, seconds: float) -> bool:
+    each, fewest = plan.per_iteration, plan.weighed(policy.FEWEST_ITERATIONS)
+    return bool(each and plan.fits and each.iterations(seconds) >= fewest)

@@ -3,18 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple, Self, cast
 
-from sdpjordan.backends import discovery
-from sdpjordan.backends.cost import Estimate, as_taken, estimate, shape_of
+from sdpjordan.backends.cost import Estimate
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.base import memory
-from sdpjordan.base.errors import InputError, TooLargeError
 from sdpjordan.checking.judge import Verdict
 from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.basic.outliers import Outliers
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.solving import policy
@@ -31,6 +26,9 @@ class IterationCost(NamedTuple):
 
     def seconds(self, iterations: float) -> float:
         return self.setup + iterations * self.each
+
+    def iterations(self, seconds: float) -> int:
+        return int((seconds - self.setup) / self.each)
 
 
 @dataclass(frozen=True)
@@ -106,38 +104,3 @@ class Attempt:
 
 def ranked(plans: Sequence[Plan]) -> list[Plan]:
     return sorted(plans, key=lambda plan: plan.rank)
-
-
-def price(chain: Chain, backends: Sequence[Backend]) -> list[Plan]:
-    """The plans for one problem, the best first. A reduction may be planned with no back end."""
-    if is_decided(chain) or not backends:
-        return [Plan(chain, backends[0], Estimate(0.0, 0.0)) if backends else Plan.idle(chain)]
-    shape, plans, refusal = shape_of(chain.problem), [], None
-    free = cache(memory.available)
-    for backend in backends:
-        try:
-            cost = estimate(backend, shape)
-        except InputError as error:
-            refusal = InputError(f"The solver '{backend.name}' cannot be used. {error}")
-            continue
-        pace = getattr(backend, "pace", None)
-        each = IterationCost(*pace(as_taken(backend, shape))) if pace else None
-        fits = cost.bytes <= memory.SMALL or cost.bytes <= free()
-        plans.append(Plan(chain, backend, cost, fits, each))
-    if refusal and not plans:
-        raise refusal
-    return ranked(plans)
-
-
-def too_large(plans: Sequence[Plan]) -> TooLargeError:
-    """The error for when no plan fits in memory, with another solver that would if there is one."""
-    plan = min(plans, key=lambda plan: plan.cost.bytes)
-    others = [other for other in discovery.resolve("auto") if hasattr(other, "estimate")]
-    best = price(plan.chain, [plan.backend, *others])[0]
-    advice = (
-        f"try the solver '{best.backend.name}'" if best.fits else "no installed solver needs less"
-    )
-    return TooLargeError(
-        f"The solver '{plan.backend.name}' would need about {memory.in_words(plan.cost.bytes)} of "
-        f"memory, and {memory.in_words(memory.available())} is available; {advice}."
-    )

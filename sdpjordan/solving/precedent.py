@@ -16,7 +16,8 @@ from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.symmetry.presolver import on_same_subspace
 from sdpjordan.solving import policy
-from sdpjordan.solving.plans import Attempt, Plan, price
+from sdpjordan.solving.plans import Attempt, Plan
+from sdpjordan.solving.pricing import price
 from sdpjordan.solving.reading import Reading
 
 _REUSED = "The steps of the earlier solve were used again."

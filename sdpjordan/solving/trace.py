@@ -1,7 +1,12 @@
 """The record of a solve. The notes and the log are views of it."""
 
 import logging
-from dataclasses import dataclass, field
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from sdpjordan.model.problem import layout_of
+from sdpjordan.presolve.chain import Chain
 
 _log = logging.getLogger("sdpjordan")
 
@@ -25,7 +30,7 @@ class Event:
 
 @dataclass(frozen=True)
 class PresolveEvent(Event):
-    """A run of a presolver. Its estimate is the work that it was charged."""
+    """A run of a presolver, or other work of ours. Its estimate is what it was charged."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,25 @@ class SolveEvent(Event):
 
 
 class Trace(list[Event]):
+    def __init__(self) -> None:
+        super().__init__()
+        self._started = time.perf_counter()
+
+    @property
+    def unclaimed(self) -> float:
+        """The seconds so far that no event accounts for."""
+        return time.perf_counter() - self._started - sum(event.seconds for event in self)
+
+    def lap(self, name: str, work: float, chain: Chain | None, notes: Sequence[str] = ()) -> None:
+        """Record the work since the last event, and the problem that it gave."""
+        outcome = layout_of(chain.problem).describe() if chain else "nothing"
+        self.record(PresolveEvent(name, work, self.unclaimed, outcome, tuple(notes)))
+
+    def closed(self) -> tuple[Event, ...]:
+        """The events of a finished call. Verifying the last answer is part of its check."""
+        last = (replace(event, seconds=event.seconds + self.unclaimed) for event in self[-1:])
+        return (*self[:-1], *last)
+
     def record(self, event: Event) -> None:
         self.append(event)
         _log.info("%s", event)
