@@ -54,7 +54,7 @@ def on_planted(seeds: range) -> bool:
     for seed in seeds:
         case = planted(seed)
         proof = sj.prove(case.problem)
-        if any("noise=0" in note for note in proof.notes):
+        if any("noise=0" in text for text in proof.assumptions):
             counts["again with noise=0"] += 1
             proof = sj.prove(case.problem, noise=0)
         counts[proof.status] += 1

@@ -40,6 +40,5 @@ def report_proof(proof: Proof, as_json: bool) -> Exit:
         }
         if proof.status in ("enclosed", "one_sided"):
             rows["Lower bound"], rows["Upper bound"] = outward(proof.lower, proof.upper)
-        assumed = [f"Assumption: {text}" for text in proof.assumptions]
-        terminal.show(terminal.facts(rows), terminal.lines([*assumed, *proof.notes]))
+        terminal.show(terminal.facts(rows), terminal.lines(proof.notes))
     return Exit.OK if is_proved else Exit.NO_ANSWER

@@ -1,8 +1,9 @@
-"""The natural size of each variable of a system, and the identity of its cones in those sizes."""
+"""The natural size of each variable of a system, its identity in those sizes, and its cost."""
 
 import numpy as np
 
 from sdpjordan.base.arrays import Floats
+from sdpjordan.base.budget import CALL, DENSE_FLOP, SWEEP
 from sdpjordan.checking.units import ORDINARY, peaks_near_one, units_of
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of
 from sdpjordan.proofs.verifier.systems import System
@@ -28,3 +29,11 @@ def identity_of(problem: Problem, sizes: Floats) -> Floats:
     identity[layout.diagonal] = sizes[layout.diagonal]
     identity[layout.free] = 0.0
     return identity
+
+
+def check_seconds(problem: Problem) -> float:
+    """The modelled time to try one point. Every block is factored whole, however sparse."""
+    layout = layout_of(problem)
+    flops = sum(len(blocks) * float(blocks.order) ** 3 for blocks in layout.matrices)
+    entries = layout.dimension + problem.A.nnz + layout.matrix_entries
+    return 5 * entries * SWEEP + flops * DENSE_FLOP + 100 * CALL

@@ -23,7 +23,7 @@ from sdpjordan.proofs.trials import Trial
 from sdpjordan.proofs.verifier.points import require_convexity
 from sdpjordan.proofs.verifier.proof import Witness
 from sdpjordan.proofs.verifier.rounding import UnprovedError
-from sdpjordan.proofs.verifier.systems import System
+from sdpjordan.proofs.verifier.systems import system_for
 
 _NO_INTERIOR = (
     "no point was found strictly inside the cone, nor inside a face that can be stated exactly"
@@ -31,21 +31,24 @@ _NO_INTERIOR = (
 
 
 class Search:
-    def __init__(self, system: System, solves: Solves) -> None:
-        self._system, self._solves, self._budget = system, solves, solves.budget
+    def __init__(self, claim: str, solves: Solves) -> None:
+        self._claim, self._solves, self._budget = claim, solves, solves.budget
         self._rng, self._had_solution = np.random.default_rng(0), False
+        self.attempts = self._attempts()
 
-    def attempts(self) -> Iterator[Witness | None]:
+    def _attempts(self) -> Iterator[Witness | None]:
         """The outcome of ever dearer attempts. After the last, `UnprovedError` gives the reason."""
-        start, flats = self._solves.start(self._system.claim), self._null_vectors()
-        self._sizes = sizes_of(self._system, self._solves.primal, start)
-        self._identity = identity_of(self._system.problem, self._sizes)
+        start = self._solves.start(self._claim)
+        self.system = system_for(self._claim, self._solves.primal)
+        flats = self._null_vectors()
+        self._sizes = sizes_of(self.system, self._solves.primal, start)
+        self._identity = identity_of(self.system.problem, self._sizes)
         trial, tried, failure = None, None, UnprovedError(_NO_INTERIOR)
         for face, may_solve in self._faces():
             if face is not tried:
                 try:
                     tried = face
-                    trial = Trial(self._system, face, self._sizes, flats, self._rng, self._budget)
+                    trial = Trial(self.system, face, self._sizes, flats, self._rng, self._budget)
                     yield self._without_solver(trial, near := trial.corrected(start))
                 except UnprovedError as error:
                     # A guessed face may be wrong, which says nothing of the problem.
@@ -61,26 +64,27 @@ class Search:
         """Ever smaller faces, and whether to solve again on each."""
         cheap, *dear = searches(self._solves.auxiliary, self._solves.seconds, self._budget)
         face = Face.whole(len(self._sizes))
-        if not (self._system.problem.b.any() or self._system.P.nnz):
+        if not (self.system.problem.b.any() or self.system.P.nnz):
             # The feasible points form a cone, and its tip is optimal if any of them is.
             yield face._replace(zero=~face.zero), False
         yield face, False
-        yield (face := smallest_face(self._system, face, cheap)), True
+        yield (face := smallest_face(self.system, face, cheap)), True
         for search in dear:
-            if face is not (face := smallest_face(self._system, face, search)):
+            if face is not (face := smallest_face(self.system, face, search)):
                 yield face, True
 
     def _without_solver(self, trial: Trial, near: Floats) -> Witness | None:
         if trial.passes(near):
             return trial.witness(near)
-        shift = tolerances.SHIFT * self._identity * ~trial.face.zero
-        inner = trial.corrected(with_identity(self._system.problem, near, shift, self._sizes))
+        shift = tolerances.SHIFT * self._identity * trial.movable
+        inner = trial.corrected(with_identity(self.system.problem, near, shift, self._sizes))
         return self._tightened(trial, near, inner)
 
     def _by_shift(self, trial: Trial, near: Floats, length: float) -> Witness | None:
         """Too long a shift has no solution, and too short a one drowns in the solver's errors."""
         tolerance = tolerances.FOR_SHIFTS * min(length, tolerances.SHIFT)
-        inner = self._solves.shifted(self._system, trial.face, length * self._identity, tolerance)
+        shift = length * self._identity * trial.movable
+        inner = self._solves.shifted(self.system, trial.face, shift, tolerance)
         self._had_solution = inner is not None
         return None if inner is None else self._tightened(trial, near, trial.corrected(inner))
 
@@ -91,7 +95,7 @@ class Search:
         best = self._between(trial, near, inner)
         loss, size = self._loss(near, best)
         is_loose = loss > tolerances.LOOSE * size
-        if is_loose and (nearer := self._solves.finer(self._system, trial.face)) is not None:
+        if is_loose and (nearer := self._solves.finer(self.system, trial.face)) is not None:
             other = self._between(trial, trial.corrected(nearer), inner)
             best = min(best, other, key=self._gradient(best).dot)
         return trial.witness(best)
@@ -102,7 +106,7 @@ class Search:
         A long step along the ray that exposed the face completes it, and costs nothing but rounding
         errors. The middle one of the steps that pass leaves the most room on both sides.
         """
-        rays = self._solves.rays(self._system.claim)
+        rays = self._solves.rays(self._claim)
         rays = [ray / largest(ray / self._sizes) for ray in rays]
         # The ray of a deeper face must itself be completed by those before it.
         steps = (
@@ -119,7 +123,7 @@ class Search:
         loss, size = self._loss(near, inner)
         low, high = tolerances.TIGHT * max(size / loss, 1.0) if loss else 1.0, 1.0
         best = inner
-        while high > 6 * low:
+        while high > 6 * low and trial.has_time:
             share = math.sqrt(low * high)
             if trial.passes(point := near + share * (inner - near)):
                 best, high = point, share
@@ -128,8 +132,8 @@ class Search:
         return best
 
     def _gradient(self, point: Floats) -> Floats:
-        gradient, count = self._system.problem.c.copy(), self._system.P.shape[0]
-        gradient[:count] += self._system.P @ point[:count]
+        gradient, count = self.system.problem.c.copy(), self.system.P.shape[0]
+        gradient[:count] += self.system.P @ point[:count]
         return gradient
 
     def _loss(self, near: Floats, inner: Floats) -> tuple[float, float]:
@@ -139,9 +143,9 @@ class Search:
 
     def _null_vectors(self) -> Sparse:
         """Those of a quadratic objective, if its convexity cannot be proved without them."""
-        P = self._system.P
+        P = self.system.P
         flats = sp.csr_array((0, P.shape[0]))
-        if self._system.claim == "dual" and P.nnz:
+        if self._claim == "dual" and P.nnz:
             with suppress(UnprovedError):
                 require_convexity(P, flats)
                 return flats

@@ -14,16 +14,17 @@ from sdpjordan.model.problem import Problem, derive, layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.proofs.faces import Face, restricted
+from sdpjordan.proofs.scales import check_seconds
 from sdpjordan.proofs.verifier.rounding import UnprovedError
 from sdpjordan.proofs.verifier.systems import CLAIMS, Statement, System
-from sdpjordan.solving.result import Reduction, Result
+from sdpjordan.solving.result import Reduction, Result, held
 from sdpjordan.solving.solve import solve
 
-# A reduced problem is solved again, more accurately, if that adds at most this share to a solve.
-_CHEAP = 0.1
 # Later solves may have no answer to find. They keep to the solver that gave the first one, and stop
 # at this many iterations, or this multiple of its own.
 _ITERATIONS, _GROWTH = 100, 10
+# To state a system, find its hints and try one point takes as long as this many checks.
+_LEAST_CHECKS = 5
 
 
 class Solves:
@@ -46,19 +47,29 @@ class Solves:
         if solver == "auto" and result.solver:
             self._solver = result.solver
         self._most_iterations = max(_ITERATIONS, _GROWTH * (result.iterations or 0))
-        self._first, self._chain = _solution(result), result.reduction._chain
-        #: What a solve costs, by the planner's model and so on any machine.
-        self.seconds = sum(event.estimate for event in result.trace)
+        self._chain, self._check = result.reduction._chain, check_seconds(self.primal.problem)
         solving = sum(event.estimate for event in result.trace if event.name == result.solver)
-        if self._is_reduced and result.objective is not None and solving < _CHEAP * self.seconds:
-            self._first = self._finer
+        #: What a solve costs, by the planner's model and so on any machine.
+        self.seconds = solving + self._check
+        self._is_cheap = self._is_reduced and result.objective is not None and solving < self._check
 
     @property
     def claims(self) -> tuple[str, ...]:
         """The vectors of one side alone are a certificate, even if the judge has its doubts."""
-        if (self._first.x is None) == (self._first.y is None):
+        x, y = held(self._result, "x"), self._result.y
+        if (x is None) == (y is None):
             return CLAIMS[:2]
-        return ("primal_infeasible",) if self._first.x is None else ("dual_infeasible",)
+        return ("primal_infeasible",) if x is None else ("dual_infeasible",)
+
+    @cached_property
+    def _first(self) -> Solution:
+        """Whole vectors are formed only if there is time to use them."""
+        self.budget.foresee(_LEAST_CHECKS * self._check)
+        return self._finer if self._is_cheap else self._plain
+
+    @cached_property
+    def _plain(self) -> Solution:
+        return _solution(self._result)
 
     def start(self, claim: str) -> Floats:
         if (point := self._point(claim, self._first)) is None:
@@ -79,7 +90,7 @@ class Solves:
 
     def shifted(self, system: System, face: Face, shift: Floats, tolerance: float) -> Floats | None:
         """A good point of the system that stays in the face when `shift` is taken from it."""
-        self.budget.foresee(0.0)
+        self.budget.foresee(_LEAST_CHECKS * self._check)
         if not face.is_whole or system.claim not in CLAIMS[:2]:
             return self._on_face(system, face, shift, tolerance)
         # Only b or c changes, and by a multiple of the identity, so the reduction is kept.
@@ -112,7 +123,7 @@ class Solves:
             found = self._through(self._chain, tolerances.FINEST)
         else:
             found = self._again(self._given, tolerances.FINER)
-        return found if found.status is Status.OPTIMAL else self._first
+        return found if found.status is Status.OPTIMAL else self._plain
 
     def _through(self, chain: Chain, tolerance: float) -> Solution:
         """Solving the small problem alone keeps every fall-back small."""

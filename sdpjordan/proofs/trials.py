@@ -17,6 +17,7 @@ from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.gram import invert_gram
 from sdpjordan.proofs.faces import Face
 from sdpjordan.proofs.relations import dependencies, repeats
+from sdpjordan.proofs.scales import check_seconds
 from sdpjordan.proofs.verifier.equations import Equations
 from sdpjordan.proofs.verifier.exact import implied_rows
 from sdpjordan.proofs.verifier.points import equations_on_face, feasible_ball
@@ -40,8 +41,12 @@ class Trial:
         budget: Budget,
     ) -> None:
         self.face, self._system, self._rng, self._budget = face, system, rng, budget
+        self._seconds = check_seconds(system.problem)
+        budget.foresee(3 * self._seconds)
         weights = np.where(face.zero, 0.0, sizes)
         weights[_forced_to_zero(*equations_on_face(system, weights, face.kernel))] = 0.0
+        #: The coordinates that neither the face nor the equations hold at 0.
+        self.movable = weights > 0
         A, b = equations_on_face(system, weights, face.kernel)
         rows = np.flatnonzero((np.diff(A.indptr) > 0) | (b != 0))
         if not np.diff(A.indptr)[rows].all():
@@ -93,7 +98,7 @@ class Trial:
 
     def corrected(self, point: Floats) -> Floats:
         """The point moved onto the equations, in the way that the verifier will enclose it."""
-        equations, z = self._equations, np.where(self._hints.weights > 0, point, 0.0)
+        equations, z = self._equations, np.where(self.movable, point, 0.0)
         for _ in range(_REFINEMENTS * bool(len(equations.sides))):
             misses = equations.scales * (equations.sides - equations.core @ z)
             z += equations.weights * (self._gram.solve(misses) @ equations.scaled)
@@ -105,7 +110,13 @@ class Trial:
     def witness(self, point: Floats) -> Witness:
         return replace(self._hints, point=point)
 
+    @property
+    def has_time(self) -> bool:
+        """Whether one more point can be tried, with time left for the final check."""
+        return self._budget.ends_in_time(3 * self._seconds)
+
     def passes(self, point: Floats) -> bool:
+        self._budget.foresee(self._seconds)
         with suppress(UnprovedError):
             feasible_ball(self._system, self._equations, self.witness(point))
             return True

@@ -7,11 +7,15 @@ import picos
 import pytest
 
 import sdpjordan as sj
+from benchmarks.families import hamming
+from sdpjordan.base.budget import Budget
+from sdpjordan.model.patterns import ShortVector
 from sdpjordan_cvxpy import from_cvxpy
 from sdpjordan_picos import from_picos
 from tests.instances import FOLDER, expected, needs_instances
 from tests.problems import cycle_edges, theta_problem
 from tests.proofs.planted import KINDS, planted
+from tests.sparse_problems import band
 
 
 def enclosed(problem, value, width=1e-6, **options):
@@ -157,3 +161,24 @@ def test_models_keep_their_sense_and_constant():
 def test_published_values(name):
     proof, value = sj.prove(sj.read(FOLDER / name)), expected(name).objective
     assert [proof.lower, proof.upper] == pytest.approx([value, value], rel=1e-5)
+
+
+def test_signs_of_entries_that_equations_fix_need_no_search_for_a_face():
+    """Theta-prime of the 5-cube at distance 3, with every entry declared nonnegative."""
+    distances = np.bitwise_count(np.arange(32)[:, None] ^ np.arange(32))
+    X, edges = cp.Variable((32, 32), PSD=True), np.nonzero((distances == 1) | (distances == 2))
+    model = cp.Problem(cp.Maximize(cp.sum(X)), [cp.trace(X) == 1, X >= 0, X[edges] == 0])
+    assert not any(witness.kernel.nnz for witness in enclosed(from_cvxpy(model), 4).witnesses)
+
+
+def test_reuse_does_not_widen_an_enclosure():
+    problem = hamming(7)
+    fresh, again = (sj.prove(problem, reuse=r) for r in (None, sj.solve(problem, tolerance=1e-10)))
+    assert again.upper - again.lower <= 2 * (fresh.upper - fresh.lower) < 1e-6
+
+
+def test_without_time_for_them_no_whole_vectors_are_formed(monkeypatch):
+    monkeypatch.setattr(Budget, "time_left", 1.0)
+    monkeypatch.setattr(ShortVector, "whole", property(lambda _: pytest.fail("It was formed.")))
+    proof = sj.prove(band(3000, width=1), time_limit=100)
+    assert proof.status == "unproved" and "time limit" in proof.notes[0]

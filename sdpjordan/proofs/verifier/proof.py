@@ -51,11 +51,11 @@ class Proof:
 
     def _facts(self) -> dict[str, str]:
         lower, upper = outward(self.lower, self.upper)
-        facts = {"status": self.status, "lower": lower, "upper": upper}
-        return facts | ({"assumptions": " ".join(self.assumptions)} if self.assumptions else {})
+        return {"status": self.status, "lower": lower, "upper": upper}
 
     def __repr__(self) -> str:
-        return f"<Proof: {', '.join(f'{key} {value}' for key, value in self._facts().items())}>"
+        facts = ", ".join(f"{key} {value}" for key, value in self._facts().items())
+        return f"<Proof: {facts}{''.join(f'; assumption: {text}' for text in self.assumptions)}>"
 
     def _repr_html_(self) -> str:
         return html_table("Proof", self._facts() | {"notes": " ".join(self.notes)})

@@ -64,15 +64,13 @@ def concluded(
     status = STATUSES[("primal" in values) + ("dual" in values)]
     status = next(filter(values.__contains__, CLAIMS[2:]), status)
     is_exact = any(w.relations.nnz or w.flats.nnz for w in witnesses if w.claim in values)
-    assumptions = (
-        *statement.assumptions,
-        *[_ROOTS] * (is_exact and has_stray_root(statement.primal)),
-    )
-    notes = [_EXACT] * is_exact
+    roots = [_ROOTS] * (is_exact and has_stray_root(statement.primal))
+    assumptions = tuple(dict.fromkeys([*statement.assumptions, *roots]))
+    notes = [*(f"Assumption: {text}" for text in assumptions), *[_EXACT] * is_exact]
     notes += [
         _failure(statement, claim, reasons[claim]) for claim in reasons if claim not in values
     ]
-    evidence = statement.digest, statement.noise, witnesses, tuple(dict.fromkeys(assumptions))
+    evidence = statement.digest, statement.noise, witnesses, assumptions
     return Proof(status, lower + 0.0, upper + 0.0, tuple(notes), *evidence)
 
 
