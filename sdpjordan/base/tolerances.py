@@ -36,6 +36,10 @@ ODD_UNITS = 1e7
 # A ray is a proof once each of its equations and cones holds to this part of its own terms.
 EXACT_RAY = 1e-13
 
+# An error of ε can cut off points at a distance of √ε from a curved cone. So where a ray proves by
+# less than this margin, its errors are held against the margin's square.
+THIN_MARGIN = 1e-4
+
 # The negative curvature that P may have, in successive tries: a part of its own row, for rounding,
 # and a part of its largest entry up to LARGEST_NEIGHBOUR, for entries that should have been zero
 # or that a file has cut short. Positive curvature below the first that suffices counts as none.
@@ -50,6 +54,12 @@ CANCELLING = 1e3
 # Data within this factor of each other are of one size. Coefficients this close to 1 keep the
 # units that they came in.
 ORDINARY = 16.0
+
+# A datum is at work when its term is this part of the objective's largest, and well above the gap.
+WORKING = 1e-3
+
+# This share of the data may lie below their unit.
+LOW_SHARE = 0.1
 
 # A bound or a cost this many times the next smaller datum probably stands for infinity.
 OUTLYING = 1e4
@@ -80,6 +90,10 @@ BLUR = 10.0
 
 # The accuracy asked of the program that seeks such a certificate. The face has its square root.
 AUXILIARY = 1e-10
+
+# What that program leaves of a zero singular value is below the first figure. Eigenvalues that fall
+# by the second may be the last of the certificate's own.
+ROUGH_ZERO, RANK_GAP = 1e-2, 4.0
 
 # The presolve removes the directions in which such a certificate is at least this. The judge goes
 # further, so that the face that it verifies lies within the one that was solved on.

@@ -15,20 +15,14 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import (
     Sparse,
     largest,
-    reduce_rows,
-    row_indices,
-    scale_columns,
     with_values,
 )
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.faces import ProvenFace, lost_beside_axis
 from sdpjordan.checking.units import units_of
+from sdpjordan.model.noise import noisy_entries
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, quadratic_of
 from sdpjordan.model.solution import Solution, complete
-
-# An error of ε can cut off points at a distance of √ε from a curved cone. So below this margin,
-# errors are held against its square.
-_THIN_MARGIN = 1e-4
 
 
 class CertificateErrors(NamedTuple):
@@ -91,10 +85,8 @@ def cleanings(problem: Problem, ray: Solution) -> Iterator[Solution]:
 
 def _credits(problem: Problem, noise: float) -> Sparse:
     """|A|, except that an entry that is only the rounding error of a zero may be wholly wrong."""
-    A, columns = magnitudes_of(problem), units_of(problem).columns
-    sizes = scale_columns(A, np.broadcast_to(columns, A.shape[1])).data
-    is_noise = sizes < noise * reduce_rows(np.maximum, A, sizes)[row_indices(A)]
-    return with_values(A, np.where(is_noise, A.data / tolerances.ROUNDING, A.data))
+    A, found = magnitudes_of(problem), noisy_entries(problem, noise)
+    return with_values(A, np.where(found.A, A.data / tolerances.ROUNDING, A.data)) if found else A
 
 
 def _measured(
@@ -120,8 +112,8 @@ def _measured(
     used = (vector != 0) & (data != 0)
     margin = 1 / float(np.abs(data) @ np.abs(vector))
     at_stake = largest((data * scales)[used])
-    thinness = _THIN_MARGIN * at_stake * largest((vector / scales)[used])
-    weight = max(1 / margin, thinness**2 / _THIN_MARGIN if layout.blocks else 0.0)
+    thinness = tolerances.THIN_MARGIN * at_stake * largest((vector / scales)[used])
+    weight = max(1 / margin, thinness**2 / tolerances.THIN_MARGIN if layout.blocks else 0.0)
     # Huge multiples of rows that depend on each other would make any row out of their rounding.
     rounding = np.finfo(float).eps * max(1 / margin, at_stake * largest(vector / scales))
     lacks = (face.deficit if face else partial(deficit, layout))(point, sizes.take, ray.x is None)

@@ -106,9 +106,6 @@ class Verdict(NamedTuple):
         """The uncertainty, relative to 1 + |objective|."""
         return (self.uncertainty or 0.0) / (1 + abs(self.objective or 0.0))
 
-    def is_nearer(self, other: "Verdict") -> bool:
-        return self.nearness is not None and self.nearness < (other.nearness or math.inf)
-
     def overrules(self, other: "Verdict") -> bool:
         """Whether this verdict, from a face, is sound and contradicts one on the whole cone."""
         if not (self.passed or self.flaw is Flaw.UNATTAINED) or other.objective is None:

@@ -20,11 +20,6 @@ from sdpjordan.model.problem import (
     transposes_of,
 )
 
-# A datum is at work when its term is this part of the objective's largest, and well above the gap.
-_WORKING = 1e-3
-# This share of the data may lie below their unit.
-_LOW = 0.1
-
 
 class OptimalityErrors(NamedTuple):
     """The six DIMACS errors, in absolute value."""
@@ -168,13 +163,13 @@ class _Sums(NamedTuple):
         if most <= tolerances.ORDINARY * least:
             return cls(data, terms, scales, *[least if most else 1.0] * 2)
         work = data * multipliers
-        working = work > max(_WORKING * work.max(), gap / _WORKING)
+        working = work > max(tolerances.WORKING * work.max(), gap / tolerances.WORKING)
         real = (sizes >= tolerances.NOISE * most) | (data >= tolerances.NOISE)
         top = max(sizes.min(where=real, initial=most), sizes.max(where=working, initial=0.0))
         # A tiny datum beside larger terms, as in X ⪰ 1e-9·I, says nothing of the answer's size.
         votes = np.maximum(sizes, np.minimum(terms * scales, top))
         votes = votes[real & (sizes <= tolerances.ORDINARY * top)]
-        rank = int(_LOW * len(votes))
+        rank = int(tolerances.LOW_SHARE * len(votes))
         return cls(data, terms, scales, float(np.partition(votes, rank)[rank]), float(top))
 
     def sizes(self, index: Ints) -> Floats:

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, reduce_rows, without_empty_columns
 from sdpjordan.linalg.scaling import LogFit
+from sdpjordan.model.noise import lone_slacks
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, per_problem
 
 _EXACT_STEPS = 5000
@@ -115,6 +116,10 @@ class _Fit(LogFit):
         ends = np.searchsorted(diagonal, np.c_[self.layout.ends, [n, n]][:, used]) + m + 1
         super().__init__(matrix, ends, m + 1 + len(diagonal))
         self.real = self.significant(logs, tolerances.NOISE)
+        if not self.real.all():
+            # A slack takes the units of its constraint, and makes none of that look like noise.
+            is_slack = np.isin(columns, lone_slacks(problem))
+            self.real |= self.significant(np.where(is_slack, -np.inf, logs), tolerances.NOISE)
         self.in_matrix = self.real & (columns < n)
         self.in_matrix[len(columns) - len(in_c) :] = False
 

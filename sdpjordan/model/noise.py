@@ -109,6 +109,13 @@ def noisy_sides(problem: Problem, noise: float) -> Noise | None:
     return near.marked(np.zeros(len(near.size), dtype=bool), b, c)
 
 
+def lone_slacks(problem: Problem) -> Ints:
+    """The slacks that are far above all the other entries of their constraint."""
+    rows, columns = inequalities_of(problem)
+    sizes = _Neighbours(problem).in_row[rows]
+    return columns[(sizes > 0) & (sizes < 1 / tolerances.ODD_UNITS)]
+
+
 def has_ordinary_units(problem: Problem, noise: float) -> bool:
     """Whether the rows and the columns are all of about one size."""
     return _Neighbours(problem).spread(noise) <= tolerances.BADLY_SCALED

@@ -207,7 +207,7 @@ class Runner:
                     )
                 if mixed.passed:
                     failed = replace(failed, verdict=mixed)
-                elif dual.flaw is Flaw.UNATTAINED and mixed.is_nearer(failed.verdict):
+                elif dual.flaw is Flaw.UNATTAINED and mixed.miss < tolerances.NEAR_MISS:
                     failed = replace(failed, verdict=mixed._replace(flaw=dual.flaw))
         return failed
 

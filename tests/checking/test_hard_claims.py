@@ -61,7 +61,13 @@ def test_a_solution_far_from_the_data_is_no_proof_of_infeasibility(start):
 def test_a_deep_face_is_not_unbounded_whatever_the_options(levels, options):
     for seed in range(2):
         problem, value = degenerate_problem(np.random.default_rng(seed), levels, mixed=True)
-        assert_not_wrong(sj.solve(problem, "clarabel", **options), value)
+        result = sj.solve(problem, "clarabel", **options)
+        assert_not_wrong(result, value)
+        # Doubt is allowed only where it is owned up to, and only for want of the faces.
+        is_near = result.objective == pytest.approx(value, rel=0.1)
+        assert is_near or result.objective is None or result.largest_error > 1e-3
+        on_face = sj.solve(problem, "clarabel", **options | {"facial": True})
+        assert (on_face.status, on_face.objective) == ("optimal", pytest.approx(value, abs=1e-5))
 
 
 @pytest.mark.parametrize("off", [False, 0, np.False_])
@@ -89,6 +95,7 @@ def test_multipliers_on_a_face(order, facial):
     )
     result = sj.solve(problem, facial=facial)
     assert_not_wrong(result, 0)
+    assert result.status == "optimal" or any("on a face" in note for note in result.notes)
     assert result.objective == pytest.approx(0, abs=1e-4)
 
 

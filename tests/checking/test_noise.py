@@ -12,6 +12,8 @@ from sdpjordan.model.noise import noisy_lines
 from tests.disguised import outcome
 from tests.problems import kneser_edges, theta_problem
 
+pytestmark = pytest.mark.filterwarnings("ignore:The data in")
+
 ZERO = np.cos(np.pi / 2)
 OPTIONS = [
     {},
@@ -136,3 +138,33 @@ def test_right_sides_that_are_all_noise_prove_nothing(size):
         np.zeros(2), rng.normal(size=(5, 2)), size * rng.normal(size=5), [sj.Free(2)]
     )
     assert sj.solve(problem).status in (("optimal",) if size < 1e-14 else ("optimal", "inaccurate"))
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1.6e-19])
+@pytest.mark.parametrize("options", OPTIONS)
+def test_the_only_right_sides_are_data(unit, options):
+    """The least x + y with x = y and 3x ≥ 2 in tiny units."""
+    A = [[1, -1, 0], [3 * unit, 0, -1]]
+    problem = sj.Problem([1, 1, 0], A, [0, 2 * unit], [sj.Nonnegative(2), sj.Nonnegative(1)])
+    assert_value(sj.solve(problem, **options), 4 / 3)
+
+
+def test_the_only_costs_are_data():
+    problem = sj.Problem([-2e-16, 0], [[3e-16, 1]], [6], [sj.Free(1), sj.Nonnegative(1)])
+    assert_value(sj.solve(problem), -4)
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1.6e-19, ZERO])
+def test_a_row_that_may_be_meant_and_decides_the_value_is_warned_of(unit):
+    with pytest.warns(UserWarning, match="row 1 .*noise=0"):
+        sj.solve(with_row([unit, 0], unit / 3))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("row", "side"),
+    [([0, 0], ZERO), ([0.1 + 0.2 - 0.3, 0], 0), ([ZERO, ZERO], ZERO)],
+    ids=["no coefficients", "a difference", "met anyway"],
+)
+def test_a_row_that_is_known_to_be_zero_or_decides_nothing_is_not(row, side):
+    assert_value(sj.solve(with_row(row, side)), 1)

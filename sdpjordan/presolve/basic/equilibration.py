@@ -8,6 +8,7 @@ import numpy as np
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, largest, scale_columns, scale_rows
 from sdpjordan.checking.units import Units, coarse_units, is_wide, peaks_near_one
+from sdpjordan.model.noise import lone_slacks
 from sdpjordan.model.problem import Problem, derive, layout_of, row_norms_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.presolve.chain import Chain, Data, Step
@@ -73,7 +74,7 @@ def equilibrate(chain: Chain, units: Units) -> Chain:
 
 def is_badly_scaled(problem: Problem, units: Units) -> bool:
     """Units that only minor entries make wide do not count. They double the steps on truss5."""
-    return is_wide(units.columns) and not peaks_near_one(problem)
+    return is_wide(units.columns) and (not peaks_near_one(problem) or len(lone_slacks(problem)) > 0)
 
 
 def in_even_units(chain: Chain) -> Chain:

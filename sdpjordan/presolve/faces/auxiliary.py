@@ -25,10 +25,6 @@ from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 
-# What a solver leaves of a zero singular value is below this.
-_SMALL = 1e-2
-# Eigenvalues that fall by this factor may be the last of the certificate's own.
-_GAP = 4.0
 _MOST_RANKS, _MOST_ITERATIONS, _SAMPLES = 4, 100, 6
 
 Solver = Callable[[Problem], Solution]
@@ -127,7 +123,7 @@ def _turn(
 
     jacobian = LinearOperator((left.size, layout.dimension), forward, adjoint, dtype=float)
     found = lsqr(
-        jacobian, -outside(left).ravel(), tolerances.DEFAULT, 1e-8, 1e-8, iter_lim=_MOST_ITERATIONS
+        jacobian, -outside(left).ravel(), *[tolerances.DEFAULT] * 3, iter_lim=_MOST_ITERATIONS
     )
     return _across(layout, support, found[0])
 
@@ -135,14 +131,16 @@ def _turn(
 def _above_gap(values: Floats, which: int) -> Mask:
     """The values above the first clear gap from the top, or a later one. All false if it lacks."""
     falling = np.append(np.sort(values[values > tolerances.DEFAULT * values.max()])[::-1], 0.0)
-    lines = falling[:-1][falling[:-1] > _GAP * falling[1:]]
+    lines = falling[:-1][falling[:-1] > tolerances.RANK_GAP * falling[1:]]
     return values >= (lines[which] if which < len(lines) else np.inf)
 
 
 def _below_widest_gap(sizes: Floats) -> int:
     """How many of some singular values, at most 1, lie below the widest gap among the small."""
     rising = np.concatenate([[0.0], sizes[::-1], [1.0]]).clip(tolerances.NEGLIGIBLE)
-    return int(np.where(rising[:-1] < _SMALL, rising[1:] / rising[:-1], 0.0).argmax())
+    return int(
+        np.where(rising[:-1] < tolerances.ROUGH_ZERO, rising[1:] / rising[:-1], 0.0).argmax()
+    )
 
 
 def _across(layout: Layout, idempotent: Floats, x: Floats) -> Floats:

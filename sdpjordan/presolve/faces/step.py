@@ -129,7 +129,13 @@ class Face(Step):
             A.shape[::-1], lambda y: times_x(unseen(y) @ A), adjoint, dtype=float
         )
         damping = tolerances.DEFAULT * largest(x)
-        step = lsqr(operator, times_x(solution.s), damping, 1e-10, 1e-10, iter_lim=_MOST_ITERATIONS)
+        step = lsqr(
+            operator,
+            times_x(solution.s),
+            damping,
+            *[tolerances.AUXILIARY] * 2,
+            iter_lim=_MOST_ITERATIONS,
+        )
         return self._with(solution, solution.y + unseen(step[0]))
 
 

@@ -274,3 +274,8 @@ def test_noise_in_a_large_block_is_dropped_and_named():
     assert result.objective == pytest.approx(-np.sqrt(2) * np.abs(cost_of(path).data).sum())
     assert any("row 3000" in note for note in result.notes)
     assert sj.solve(problem, "clarabel", noise=0).status == "primal_infeasible"
+
+
+def test_the_early_split_has_a_deadline():
+    result = sj.solve(band(100_000, 2), time_limit=0)
+    assert (result.status, result.trace) == ("limit_reached", ())
