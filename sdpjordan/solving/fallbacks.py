@@ -102,6 +102,7 @@ def fall_back(queue: Queue, last: Attempt) -> Plans:
             break
         remedy, plan, failed = found
         used[remedy] += 1
+        queue.trace.lap("fall-back", 0.0, plan.chain)
         plan = replace(plan, reason=f"The next attempt {remedy.words}.")
         last = yield from queue.attempt(plan, plan.reading or failed.reading)
         means.attempts.append(last)

@@ -33,10 +33,9 @@ class Queue:
 
     def attempt(self, plan: Plan, reading: Reading) -> Plans:
         """Have a plan run, and record what came of it."""
-        started = time.perf_counter()
         attempt = yield replace(plan, reading=reading)
         self.attempts.append(attempt)
-        self.trace.record(_event(attempt, time.perf_counter() - started))
+        self.trace.record(_event(attempt, self.trace.unclaimed))
         return attempt
 
     def presolve(self, reading: Reading) -> Presolve:

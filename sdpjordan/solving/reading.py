@@ -1,6 +1,5 @@
 """The first steps of every chain, up to the problem that the presolvers are given."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -12,7 +11,6 @@ from sdpjordan.base.budget import Budget
 from sdpjordan.checking.judge import Verdict
 from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.checking.patterns import on_pattern
-from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution, complete
 from sdpjordan.presolve.basic.denoising import denoise
 from sdpjordan.presolve.basic.negation import minimizing
@@ -23,7 +21,7 @@ from sdpjordan.presolve.chordal.judging import judge_split, on_places
 from sdpjordan.presolve.chordal.presolver import Chordal
 from sdpjordan.presolve.chordal.step import Splitting
 from sdpjordan.presolve.settings import Settings
-from sdpjordan.solving.trace import PresolveEvent, Trace
+from sdpjordan.solving.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -122,11 +120,8 @@ def first_reading(
         return Reading(original)
     if (kept := Reading.split_by(original, earlier)).split:
         return kept
-    started = time.perf_counter()
     reading = Reading.split_by(original, early_splitting(original.given, settings, solver, budget))
     if reading.split:
         budget.foresee(0.0)
-        cones = layout_of(reading.root.problem).describe()
-        seconds = time.perf_counter() - started
-        trace.record(PresolveEvent(Chordal.name, budget.spent, seconds, cones))
+        trace.lap(Chordal.name, budget.spent, reading.root)
     return reading

@@ -23,7 +23,6 @@ from sdpjordan.solving.precedent import Precedent, Run
 from sdpjordan.solving.queue import Plans, Queue, explanation
 from sdpjordan.solving.reading import Reading, first_reading
 from sdpjordan.solving.result import Reduction, Result, precedent_of, result_of
-from sdpjordan.solving.trace import Trace
 
 
 def solve(
@@ -70,7 +69,7 @@ def solve(
     if solver == "auto" and own:
         raise InputError("solver_options belong to one solver; name it with solver=.")
     runner = Runner(original.given, options, portable=isinstance(solver, str))
-    queue = Queue(settings, solver, options, runner.deadline, Trace())
+    queue = Queue(settings, solver, options, runner.deadline, runner.trace)
     best = runner.follow(_plans(queue, original, precedent), seed)
     reduction = Reduction(
         problem,
@@ -80,7 +79,7 @@ def solve(
         _settings=settings,
         _run=Run.of(best),
     )
-    return result_of(best.verdict, best.solver, runner.timings, reduction, tuple(queue.trace))
+    return result_of(best.verdict, best.solver, runner.timings, reduction, queue.trace.closed())
 
 
 def _plans(queue: Queue, original: Original, precedent: Precedent | None) -> Plans:
