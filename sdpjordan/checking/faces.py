@@ -83,11 +83,11 @@ def proven_face(problem: Problem, rays: Iterable[Solution], of_x: bool) -> Prove
     face = ProvenFace(layout_of(problem), of_x, columns if of_x else 1 / columns)
     row_sizes, tilt, opening = reduce_rows(np.maximum, A, A.data * columns[A.indices]), 0.0, 0.0
     for ray in rays:
-        if of_x and ray.y is not None:
+        if of_x and ray.y is not None and ray.y.any():
             size, data = largest(ray.y * row_sizes), problem.b * rows
             point = ray.y @ problem.A * (1.0 if problem.maximize else -1.0)
             missed, neglected = _gains(data, ray.y / rows)
-        elif not of_x and ray.x is not None:
+        elif not of_x and ray.x is not None and ray.x.any():
             point, size, data = ray.x, largest(ray.x / columns), problem.c * columns
             missed, neglected = _gains(data, point / columns)
             missed = max(

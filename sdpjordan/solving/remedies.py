@@ -150,8 +150,9 @@ def whole_blocks(failed: Attempt, means: Means) -> Iterator[Plan]:
 @remedy("left the problem unreduced")
 def unreduced(failed: Attempt, means: Means) -> Iterator[Plan]:
     if failed.plan.chain.changes_problem:
-        reading = replace(_unsplit(failed.reading, means), denoised=False)
-        yield replace(means.queue.presolve(reading).plans[0], reading=reading)
+        split = replace(failed.reading, denoised=False)
+        for reading in (split, _unsplit(split, means)):
+            yield replace(means.queue.presolve(reading).plans[0], reading=reading)
 
 
 def _unsplit(reading: Reading, means: Means) -> Reading:

@@ -279,3 +279,10 @@ def test_noise_in_a_large_block_is_dropped_and_named():
 def test_the_early_split_has_a_deadline():
     result = sj.solve(band(100_000, 2), time_limit=0)
     assert (result.status, result.trace) == ("limit_reached", ())
+
+
+def test_a_large_block_that_is_all_zero_needs_no_solver():
+    """The face of the cliques' copies has a certificate on their ties alone, which lifts to 0."""
+    path = band(700, 1)
+    result = sj.solve(sj.Problem(cost_of(path), path.A, 0 * path.b, path.cones))
+    assert (result.status, result.objective, result.solver) == ("optimal", 0, None)
