@@ -332,9 +332,9 @@ def snapshot(problem: Problem, earlier: Problem | None = None) -> Problem:
     else:
         copy = Problem(stored_cost(problem), problem.A, problem.b, problem.cones, **data)
         copy._layout = problem._layout
-        copy = derive(copy)
-    copy._quadratic, copy.assumptions = problem._quadratic, as_sentences(problem.assumptions)
-    return copy
+    return derive(
+        copy, _quadratic=problem._quadratic, assumptions=as_sentences(problem.assumptions)
+    )
 
 
 def same_matrix(first: Problem, second: Problem) -> bool:
