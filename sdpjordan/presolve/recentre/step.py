@@ -29,6 +29,8 @@ class Recentring(Step):
     """x = g x̂ and ŝ = g* s. The rows are T⁻¹ A[order] g, and the cost is g*(c - Aᵀy0).
 
     T is the upper `triangle`. The slack is taken afresh from y, since g would magnify its residual.
+    For the same reason x̂ is first projected on the new equations, where those are orthonormal. They
+    are then `rows` and `b`, which a map does not store.
     """
 
     centred = True
@@ -39,11 +41,15 @@ class Recentring(Step):
     triangle: Sparse
     A: Sparse
     c: Floats
+    rows: Sparse | None = None
+    b: Floats | float = 0.0
 
     def lift(self, solution: Solution) -> Solution:
         x, y, s = solution.x, solution.y, None
+        is_point = solution.status not in CERTIFICATES
+        if x is not None and self.rows is not None:
+            x = x + (self.b * is_point - self.rows @ x) @ self.rows
         if y is not None:
-            is_point = solution.status not in CERTIFICATES
             moved, y = y, self.y0 * is_point
             y[self.order] += _solve(self.triangle.T, moved, lower=True)
             s = self.c * is_point - y @ self.A
@@ -54,7 +60,7 @@ class Recentring(Step):
         b = _solve(self.triangle, data.b[self.order], lower=False)
         c = self.g.adjoint(data.c - self.y0 @ self.A)
         offset = data.offset + float(data.b @ self.y0)
-        return replace(self, c=data.c), Data(_denoised(b), _denoised(c), offset)
+        return replace(self, c=data.c, b=b), Data(_denoised(b), _denoised(c), offset)
 
     def title(self) -> str:
         return "recentre"
@@ -74,11 +80,11 @@ def _denoised(vector: Floats) -> Floats:
     return np.where(np.abs(vector) > tolerances.CANCELLED * largest(vector), vector, 0.0)
 
 
-def in_basis(chain: Chain, centre: Centre, basis: Basis) -> Chain:
+def in_basis(chain: Chain, centre: Centre, basis: Basis, orthonormal: bool = False) -> Chain:
     """The recentred problem, with the given basis for its rows."""
-    problem = chain.problem
-    step = Recentring(*centre, basis.order, basis.triangle, problem.A, problem.c)
-    data = step.again(Data(problem.b, problem.c, problem.offset))[1]
+    problem, rows = chain.problem, basis.rows if orthonormal else None
+    step = Recentring(*centre, basis.order, basis.triangle, problem.A, problem.c, rows)
+    step, data = step.again(Data(problem.b, problem.c, problem.offset))
     return chain.then(derive(problem, A=basis.rows.sorted_indices(), **data._asdict()), step)
 
 
@@ -87,11 +93,16 @@ def plain_basis(A: Sparse, g: Automorphism, budget: Budget) -> Basis:
     if moving.is_dense(A, g):
         dense = DenseRows(A, g.layout, budget)
         if len(dense.move(g).kept) == A.shape[0]:
-            # In reverse order, the transposed triangle is an upper one.
-            triangle = (dense.triangle * dense.norms[dense.kept]).T[::-1, ::-1]
-            return Basis(
-                sp.csr_array(dense.basis.T[::-1]), dense.kept[::-1], sp.csr_array(triangle)
-            )
+            return from_qr(dense.basis, dense.triangle * dense.norms[dense.kept], dense.kept)
+    return unit_rows(A, g, budget)
+
+
+def from_qr(Q: Floats, R: Floats, order: Ints) -> Basis:
+    """For (A[order] g)ᵀ = Q R. In reverse order, the transposed triangle is an upper one."""
+    return Basis(sp.csr_array(Q.T[::-1]), order[::-1], sp.csr_array(R.T[::-1, ::-1]))
+
+
+def unit_rows(A: Sparse, g: Automorphism, budget: Budget) -> Basis:
     norms = row_norms(rows := moving.moved(A, g, budget))
     order = np.arange(A.shape[0])
     return Basis(scale_rows(rows, 1 / norms), order, sp.diags_array(norms, format="csr"))

@@ -1,0 +1,1 @@
+"""Gaining digits by a change of variables that takes an iterate to the identity."""
