@@ -97,6 +97,10 @@ class Attempt:
         return cls(plan, Verdict(OUT_OF_TIME), None, OUT_OF_TIME)
 
     @property
+    def is_on_face(self) -> bool:
+        return any(step.exposing() for step in self.plan.chain.steps)
+
+    @property
     def reading(self) -> Reading:
         assert self.plan.reading
         return self.plan.reading

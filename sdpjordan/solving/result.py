@@ -29,9 +29,10 @@ from sdpjordan.presolve.chain import Chain, Step
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.structure import describe_stages, ideals_after
 from sdpjordan.presolve.symmetry.step import Restriction
-from sdpjordan.solving.attempts import Runner
+from sdpjordan.solving.examining import Examiner
 from sdpjordan.solving.precedent import Precedent, Run
 from sdpjordan.solving.reading import Reading
+from sdpjordan.solving.stages import Stages
 from sdpjordan.solving.trace import Event
 
 _ON_FACE = (
@@ -118,9 +119,11 @@ class Reduction:
         """A solution or certificate of `problem` as one of the original, and checked there."""
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
-        runner = Runner(self._original.given, Options(tolerance))
-        verdict = runner.verdict(self._reading, self._chain, solution)
-        timings = {stage: runner.timings[stage] for stage in ("lift", "check")}
+        stages = Stages(self._original.given)
+        verdict = Examiner(self._reading, self._chain, Options(tolerance), stages).external(
+            solution
+        )
+        timings = {stage: stages.timings[stage] for stage in ("lift", "check")}
         return result_of(verdict, None, timings, self)
 
     @cached_property

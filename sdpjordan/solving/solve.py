@@ -79,7 +79,9 @@ def solve(
         _settings=settings,
         _run=Run.of(best),
     )
-    return result_of(best.verdict, best.solver, runner.timings, reduction, queue.trace.closed())
+    return result_of(
+        best.verdict, best.solver, runner.stage.timings, reduction, queue.trace.closed()
+    )
 
 
 def _plans(queue: Queue, original: Original, precedent: Precedent | None) -> Plans:
