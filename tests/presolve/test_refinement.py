@@ -10,18 +10,16 @@ from sdpjordan.backends.discovery import resolve
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.checking.judge import check
 from sdpjordan.model.layout import Layout
+from sdpjordan.presolve.basic.cone_change import change_cones
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.refine.step import refined
-from sdpjordan.solving import handoff
-from sdpjordan.solving.plans import price
 
 
 def solved(chain, tolerance):
     """Clarabel's iterate, with no check and no remedy."""
-    plan = price(chain, resolve("clarabel"))[0]
-    given = handoff.prepare(chain.problem, plan, 0, np.inf)
-    raw = plan.backend.solve(given.problem, sj.Options(tolerance))
-    return Chain(given.problem, given.steps[len(chain.steps) :]).lift(raw)
+    [backend] = resolve("clarabel")
+    given = change_cones(Chain(chain.problem), backend.cones)
+    return given.lift(backend.solve(given.problem, sj.Options(tolerance)))
 
 
 def planted(cones, seed=0):
