@@ -97,6 +97,15 @@ def without_empty_columns(matrix: Sparse) -> tuple[Ints, Sparse]:
     return used, sp.csr_array(parts, shape=(matrix.shape[0], len(used)))
 
 
+def bipartite(pattern: Sparse) -> Sparse:
+    """The graph whose vertices are the rows and then the columns, linked by the stored entries."""
+    by_column = pattern.tocsc()
+    neighbours = np.concatenate([pattern.indices + pattern.shape[0], by_column.indices])
+    bounds = np.concatenate([pattern.indptr, pattern.nnz + by_column.indptr[1:]])
+    edges = np.ones(len(neighbours), dtype=bool)
+    return sp.csr_array((edges, neighbours, bounds), (sum(pattern.shape),) * 2)
+
+
 def column_squares(matrix: Sparse) -> Floats:
     """The squared length of each column, or the least number that one can divide by."""
     squares = np.bincount(matrix.indices, matrix.data**2, matrix.shape[1])

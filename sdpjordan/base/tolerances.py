@@ -72,7 +72,7 @@ BADLY_SCALED = 1e4
 MINOR = 1e-4
 
 # Logarithms of scales are needed only roughly, except where they must show a symmetry.
-ROUGH_SCALES, EXACT_SCALES = 3e-2, 1e-12
+ROUGH_SCALES, EXACT_SCALES = 1e-2, 1e-13
 
 # An answer within this factor of passing may need no more than a higher accuracy.
 NEAR_MISS = 1e3

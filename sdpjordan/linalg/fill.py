@@ -4,11 +4,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sdpjordan.base import memory
-from sdpjordan.base.arrays import Sparse, keep_entries, reduce_rows
+from sdpjordan.base.arrays import Sparse, bipartite, keep_entries, reduce_rows
 from sdpjordan.base.budget import CALL, SWEEP, AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.linalg.elimination import row_kinds, symbolic_factor
@@ -63,14 +62,11 @@ def gram_fill(pattern: Sparse, budget: Budget | None = None) -> Fill:
     lengths = np.diff(pattern.indptr)
     is_short = lengths <= max(10 * lengths.mean(), np.sqrt(columns))
     short = pattern if is_short.all() else pattern[is_short]
-    count, by_column = short.shape[0], short.tocsc()
-    neighbours = np.concatenate([short.indices + count, by_column.indices])
-    bounds = np.concatenate([short.indptr, short.nnz + by_column.indptr[1:]])
-    edges = np.ones(len(neighbours), dtype=bool)
-    graph = sp.csr_array((edges, neighbours, bounds), (count + columns,) * 2)
-    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
-    places = np.argsort(order[order < count])
-    first_row = reduce_rows(np.minimum, by_column.T, places[by_column.indices])
+    count, graph = short.shape[0], bipartite(short)
+    order, places = reverse_cuthill_mckee(graph, symmetric_mode=True), np.empty(count, dtype=int)
+    places[order[order < count]] = np.arange(count)
+    first_row = np.full(columns, count)
+    np.minimum.at(first_row, short.indices, places.repeat(lengths[is_short]))
     reach = reduce_rows(np.minimum, short, first_row[short.indices])
     widths = np.where(lengths[is_short] > 0, places - reach, 0) + 1 + rows - count
     flops = float(widths @ widths) + (rows - count) ** 3 / 3

@@ -6,12 +6,13 @@ They minimise Σ log² |rᵢ aᵢⱼ dⱼ|, as Curtis and Reid proposed. Everyth
 import math
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg
 
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, reduce_rows, with_values
 
-_ROUGH_STEPS = 100
+_ROUGH_STEPS, _MOST_SPREAD = 100, 200
 
 
 class LogFit:
@@ -22,7 +23,10 @@ class LogFit:
 
     def __init__(self, logs: Sparse, ends: Ints, count: int) -> None:
         self.logs, self.ends, self.zero = logs, ends, np.zeros(count)
-        self._lengths = np.diff(logs.indptr)
+        self._lengths, columns = np.diff(logs.indptr), ends.shape[1]
+        halves = np.full(2 * columns, 0.5), ends.T.ravel(), np.arange(0, 2 * columns + 1, 2)
+        self._means = sp.csr_array(halves, (columns, count))
+        self._spread = self._means.T
 
     def significant(self, logs: Floats, ratio: float) -> Mask:
         """The entries that are not below `ratio` of the largest in their row and at both ends."""
@@ -61,15 +65,16 @@ class LogFit:
 
         matrix = LinearOperator((len(roots),) * 2, normal, dtype=float)
         side = -self._join(logs.sum(axis=1), logs.sum(axis=0)) / roots
-        limits = {"rtol": tolerances.CONVERGED, "atol": accuracy, "maxiter": steps}
+        # The accuracy is that of a typical scale, as long as no single one could then be far off.
+        spread = min(len(roots) ** 0.5, _MOST_SPREAD)
+        limits = {"rtol": tolerances.CONVERGED, "atol": accuracy * spread, "maxiter": steps}
         return cg(matrix, side, scales * roots, **limits)[0] / roots
 
     def _split(self, scales: Floats) -> tuple[Floats, Floats]:
-        return scales[: len(self._lengths)], (scales[self.ends[0]] + scales[self.ends[1]]) / 2
+        return scales[: len(self._lengths)], self._means @ scales
 
     def _join(self, rows: Floats, columns: Floats) -> Floats:
         """The adjoint of `_split`."""
-        left, right = (np.bincount(end, columns, len(self.zero)) for end in self.ends)
-        joined = (left + right) / 2
+        joined = self._spread @ columns
         joined[: len(rows)] = rows
         return joined

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self, cast
 from sdpjordan.backends.cost import Estimate
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.checking.judge import Verdict
+from sdpjordan.model.cones import Free
 from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.outliers import Outliers
@@ -67,7 +68,8 @@ class Plan:
         """Seconds or iterations, corrected for how well solvers do on this form of the problem."""
         work *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
         is_modelled = self.chain.is_as_written and len(layout_of(self.chain.problem).free)
-        return work * (policy.AS_WRITTEN if is_modelled else 1.0)
+        is_taken = is_modelled and Free in getattr(self.backend, "cones", ())
+        return work * (policy.AS_WRITTEN if is_taken else 1.0)
 
 
 class Crash(Solution):

@@ -11,14 +11,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from sdpjordan.base.budget import CALL, SWEEP, AbandonedError, Budget, OutOfBudgetError
+from sdpjordan.base.budget import CALL, DENSE_FLOP, SWEEP, AbandonedError, Budget, OutOfBudgetError
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.dualization import dualize, is_in_inequality_form
 from sdpjordan.presolve.basic.pruning import drop_empty
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
-from sdpjordan.presolve.presolver import Context, Presolver
+from sdpjordan.presolve.presolver import START_SHARE, Context, Presolver
 from sdpjordan.presolve.settings import Settings
 
 # The side with fewer equations gives way if it would fill in this many times more than the other.
@@ -34,7 +34,7 @@ class NaturalSide(Presolver):
         return None if settings.subspace == "auto" else True
 
     def applies(self, context: Context) -> bool:
-        return bool(_free(context.base))
+        return bool(_free(context.base)) and not is_long(context.base, context.seconds)
 
     def cost(self, context: Context) -> float:
         return elimination_seconds(context.base)
@@ -52,8 +52,8 @@ class OtherSide(Presolver):
         return None if settings.form == "auto" and settings.subspace != "none" else False
 
     def applies(self, context: Context) -> bool:
-        rows, columns = context.best.problem.A.shape
-        return 3 * rows > 2 * columns and not _free(context.best)
+        rows, columns = (best := context.best).problem.A.shape
+        return 3 * rows > 2 * columns and not _free(best)
 
     def cost(self, context: Context) -> float:
         return elimination_seconds(context.best)
@@ -62,6 +62,13 @@ class OtherSide(Presolver):
         rows, columns = context.best.problem.A.shape
         budget.expect(2 * max(columns / rows - 1, 0))
         yield eliminate(dualize(context.best), context.rng, budget, may_fill=True)
+
+
+def is_long(chain: Chain, seconds: float) -> bool:
+    """Whether only a sparse solver would finish in this time, whose ordering eliminates as well."""
+    rows = _rows(chain) - _free(chain)
+    fewest = min(rows, len(chain.problem.c) - _rows(chain))
+    return not layout_of(chain.problem).matrices and fewest**3 * DENSE_FLOP > START_SHARE * seconds
 
 
 def as_given(chain: Chain) -> Chain:

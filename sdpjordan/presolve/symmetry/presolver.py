@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain as concatenate
 
 import numpy as np
 
-from sdpjordan.base.budget import AbandonedError, Budget
+from sdpjordan.base.budget import CALL, AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import decide, is_decided
@@ -28,7 +29,8 @@ from sdpjordan.presolve.symmetry.screening import (
 )
 from sdpjordan.presolve.symmetry.step import Restriction, decomposed
 
-# Among scalars, the screen misses only what a mixing of the rows hides. That is worth this many.
+# Without a matrix, the screen misses little but what a mixing of the rows hides. That is worth this
+# many screens, and no elimination.
 _LINEAR_SCREENS = 10
 
 
@@ -46,17 +48,30 @@ class Symmetry(Presolver):
         if rescale:
             yield from _from(in_canonical_units(base), context, budget)
         yield from _from(base, context, budget)
-        if rescale is None:
+        if rescale is None and not _is_modelled_without_matrix(base):
             seconds = min(allowance(context), budget.time_left)
             if has_structure_in_other_units(base, seconds):
                 yield from _from(in_canonical_units(base), context, budget)
 
 
-def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
-    """A search that ends within the blind allowance needs no screen to justify it."""
+def _is_modelled_without_matrix(chain: Chain) -> bool:
+    return len(layout_of(chain.problem).free) > 0 and not layout_of(chain.problem).matrices
 
-    blind = allowance(context)
-    if not layout_of(start.problem).symmetric:
+
+def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
+    """Whatever a search finds in units so wide that it may have missed data is sought again."""
+    found = _screened(start, context, budget)
+    if first := next(found, None):
+        even = in_even_units(start)
+        yield from (
+            concatenate([first], found) if even is start else _screened(even, context, budget)
+        )
+
+
+def _screened(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
+    """A search that ends within the blind allowance needs no screen to justify it."""
+    blind = 0.0 if _is_modelled_without_matrix(start) else allowance(context)
+    if not layout_of(start.problem).matrices:
         blind = min(blind, _LINEAR_SCREENS * screen_seconds(start.problem))
 
     def for_structure() -> float:
@@ -65,7 +80,8 @@ def _from(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
 
     with _tier("signed", context, budget, 1.0):
         budget.allowed, budget.extension = budget.spent + blind, for_structure
-        chain = without_free_variables(context.sides(in_even_units(start)), context.rng, budget)
+        budget.foresee(CALL)
+        chain = without_free_variables(context.sides(start), context.rng, budget)
         try:
             yield from [chain] if is_decided(chain) else search(chain, context, budget)
         except ContradictionError as error:

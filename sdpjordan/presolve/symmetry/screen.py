@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, largest, with_values
+from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, bipartite, largest, with_values
 from sdpjordan.model.problem import Problem, layout_of
 
 # Colours take two rounds to pass from a row, through a free variable, to its slack.
@@ -31,6 +31,10 @@ def distinct_share(problem: Problem, enough: float, values: bool = True) -> floa
     columns, number = np.flatnonzero(used), np.cumsum(used) - 1
     entries = sp.csr_array((code(A.data), number[A.indices], A.indptr), (A.shape[0], len(columns)))
     transpose, free = entries.T, number[layout.free]
+    # The two sides of |v| ≤ t differ only in sign, and are seldom exchanged by a symmetry.
+    signs, sides = with_values(entries, np.sign(A.data)), np.zeros(len(columns), dtype=np.uint32)
+    if len(free) and len(scalars := number[layout.scalars]):
+        sides[scalars] = _mixed((signs.sum(axis=1) @ signs).astype(int).astype(np.uint32))[scalars]
     # The ends of a coordinate are on the diagonal, and are numbered along it.
     number[layout.diagonal] = np.arange(len(layout.diagonal))
     ends = layout.ends if used.all() else layout.ends[:, columns]
@@ -40,7 +44,7 @@ def distinct_share(problem: Problem, enough: float, values: bool = True) -> floa
     met, share, idle = np.flatnonzero(lengths), 0.0, 0
 
     def share_of(colours: Ints) -> float:
-        conic = _share_of_distinct(np.delete(colours, free))
+        conic = _share_of_distinct(np.delete(colours + sides, free))
         return min(conic, _share_of_distinct(colours[met], lengths[met]))
 
     for _ in range(_MOST_ROUNDS):
@@ -69,12 +73,11 @@ def _distances(entries: Sparse, ends: tuple[Ints, Ints], colours: Ints) -> Ints:
     """
     count, index = len(colours), np.arange(len(colours))
     at_ends = assemble([(end, index, 1.0) for end in ends], (max(map(np.max, ends)) + 1, count))
-    lines = sp.vstack([entries.astype(bool), at_ends.astype(bool)], format="csr")
-    graph = sp.block_array([[None, lines.T], [lines, None]], format="csr")
+    graph = bipartite(sp.vstack([entries, at_ends], format="csr"))
     graph = with_values(graph, np.diff(graph.indptr)[graph.indices] ** 2.0)
     kinds, sizes = np.unique(colours, return_counts=True)
-    rarest = np.flatnonzero(colours == kinds[sizes.argmin()])
-    lengths = np.nan_to_num(dijkstra(graph, indices=rarest, min_only=True)[:count], posinf=0)
+    rarest = np.flatnonzero(colours == kinds[sizes.argmin()]) + graph.shape[0] - count
+    lengths = np.nan_to_num(dijkstra(graph, indices=rarest, min_only=True)[-count:], posinf=0)
     return _mixed(lengths.astype(np.int64).astype(np.uint32))
 
 
