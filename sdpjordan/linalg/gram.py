@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, cg, minres, splu
 
 from sdpjordan.base import memory, tolerances
-from sdpjordan.base.arrays import Floats, Sparse
+from sdpjordan.base.arrays import Floats, Sparse, keep_entries
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.linalg.cholesky import solve_with, sparse_factor, upper_factor
 from sdpjordan.linalg.fill import Fill, gram_fill
@@ -18,7 +18,8 @@ from sdpjordan.linalg.fill import Fill, gram_fill
 # Up to this many rows, a dense factorisation is quicker than planning a sparse one.
 _FEW_ROWS = 400
 _MOST_DENSE_COLUMNS = 200
-_MOST_CG_ITERATIONS = 1000
+# Symmetry leaves few distinct eigenvalues, and so few iterations, which cost less than an ordering.
+_FEW_ITERATIONS, _MOST_ITERATIONS = 15, 1000
 # About this many systems are solved with one factorisation.
 _SOLVES = 20
 # SuperLU's supernodes pay only for a factor with this many entries in a typical column.
@@ -41,6 +42,11 @@ class Factor(NamedTuple):
     entries: int
 
 
+def generic_vector(length: int) -> Floats:
+    """A trial vector, from a generator that is fixed since no result depends on it."""
+    return np.random.default_rng(0).uniform(-1, 1, length)
+
+
 def invert_gram(A: Sparse, budget: Budget) -> Inverse:
     """Choose among no factorisation, a dense one, a sparse one and conjugate gradients."""
     rows = A.shape[0]
@@ -49,17 +55,19 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
         return Inverse(lambda r: r, 0.0)
     if rows <= _FEW_ROWS:
         return _dense(A, budget)
+    gram = _Iterative(A, float(counts @ counts), budget)
+    if inverse := gram.inverse(_FEW_ITERATIONS):
+        return inverse
     # One dense column makes A Aᵀ dense, so a few are kept apart as a low-rank update.
     apart = counts > 4 * np.sqrt(A.nnz)
     apart &= apart.sum() <= _MOST_DENSE_COLUMNS
     rest = A[:, ~apart] if apart.any() else A
     budget.foresee(A.nnz * 6 * SWEEP + 10 * CALL)
-    fill = gram_fill(rest, budget)
+    fill, pairs = gram_fill(rest, budget), float(counts[~apart] @ counts[~apart])
     dense_seconds = rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP
-    sparse_seconds = fill.flops * SPARSE_FLOP / 4 + fill.entries * SWEEP
-    iteration = 3 * A.nnz * SPARSE_FLOP + CALL / 3
-    most = min(int(min(dense_seconds, sparse_seconds) / (iteration * _SOLVES)), _MOST_CG_ITERATIONS)
-    if most >= 10 and (inverse := _iterative(A, most, iteration, budget)):
+    sparse_seconds = (fill.flops / 4 + pairs) * SPARSE_FLOP + fill.entries * SWEEP
+    most = min(int(min(dense_seconds, sparse_seconds) / gram.seconds / _SOLVES), _MOST_ITERATIONS)
+    if most > _FEW_ITERATIONS and (inverse := gram.inverse(most)):
         return inverse
     if dense_seconds < sparse_seconds:
         return _dense(A, budget)
@@ -72,18 +80,18 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
 
 
 def gram_matrix(A: Sparse, budget: Budget) -> Floats:
-    """A Aᵀ as a dense array."""
-    rows = A.shape[0]
-    counts = np.bincount(A.indices, minlength=A.shape[1]).astype(float)
-    sparse_seconds = 3 * (counts @ counts) * SPARSE_FLOP
-    dense_seconds = rows * np.count_nonzero(counts) * (rows * DENSE_FLOP + SWEEP)
-    budget.charge(min(sparse_seconds, dense_seconds) + rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP)
-    if sparse_seconds < dense_seconds:
-        memory.require(24 * rows**2, "Factoring the equations")
-        return (A @ A.T).toarray()
-    memory.require(16 * rows * (rows + np.count_nonzero(counts)), "Factoring the equations")
-    dense = (A if counts.all() else A[:, counts > 0]).toarray()
-    return dense @ dense.T
+    """A Aᵀ as a dense array. The long columns are multiplied as dense ones, on their own rows."""
+    rows, counts = A.shape[0], np.bincount(A.indices, minlength=A.shape[1]).astype(float)
+    is_long = 3 * counts**2 * SPARSE_FLOP > rows * (rows * DENSE_FLOP + SWEEP)
+    long, short = A[:, is_long], keep_entries(A, ~is_long[A.indices])
+    met = np.flatnonzero(np.diff(long.indptr))
+    seconds = len(met) * long.shape[1] * (len(met) * DENSE_FLOP + SWEEP)
+    seconds += 3 * (counts**2 @ ~is_long) * SPARSE_FLOP
+    budget.charge(seconds + rows**3 / 3 * DENSE_FLOP + rows**2 * SWEEP)
+    memory.require(24 * rows**2 + 16 * len(met) * long.shape[1], "Factoring the equations")
+    gram, dense = (short @ short.T).toarray(), long[met].toarray()
+    gram[np.ix_(met, met) if len(met) < rows else ...] += dense @ dense.T
+    return gram
 
 
 def factor_sparse(
@@ -113,26 +121,35 @@ def _dense(A: Sparse, budget: Budget) -> Inverse:
     return Inverse(partial(solve_with, factor), gram.size * SPARSE_FLOP, pivot)
 
 
-def _iterative(A: Sparse, most: int, iteration_seconds: float, budget: Budget) -> Inverse | None:
-    """Conjugate gradients, if they converge within `most` iterations on a trial system."""
-    transpose, rows = A.T.tocsr(), A.shape[0]
-    gram = LinearOperator((rows, rows), lambda y: A @ (transpose @ y), dtype=float)
-    accuracy, taken = np.sqrt(tolerances.CONVERGED) / 10, 0
+class _Iterative:
+    """A Aᵀ for Krylov methods, and the `seconds` of a step. It is formed if it has few entries."""
 
-    def count(_: Floats) -> None:
-        nonlocal taken
-        taken += 1
-        budget.charge(iteration_seconds)
+    def __init__(self, A: Sparse, pairs: float, budget: Budget) -> None:
+        self._budget, self.seconds = budget, 3 * A.nnz * SPARSE_FLOP + CALL / 3
+        self._trial, transpose = A @ generic_vector(A.shape[1]), A.T
+        self._gram = LinearOperator((A.shape[0],) * 2, lambda y: A @ (transpose @ y), dtype=float)
+        if pairs <= 2 * A.nnz:
+            budget.charge(2 * A.nnz * SWEEP)
+            self._gram = A @ transpose
+            self.seconds = (self._gram.nnz + 10 * A.shape[0]) * SPARSE_FLOP + CALL / 3
 
-    trial = A @ np.sin(np.arange(A.shape[1], dtype=float) ** 2)
-    if cg(gram, trial, rtol=accuracy, maxiter=most, callback=count)[1]:
-        return None
+    def inverse(self, most: int) -> Inverse | None:
+        """Conjugate gradients, if they converge within `most` iterations on a trial system."""
+        gram, taken = self._gram, 0
 
-    def solve(r: Floats) -> Floats:
-        # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
-        return minres(gram, r, rtol=accuracy / 10, maxiter=3 * taken + 10)[0]
+        def count(_: Floats) -> None:
+            nonlocal taken
+            taken += 1
+            self._budget.charge(self.seconds)
 
-    return Inverse(solve, taken * iteration_seconds)
+        if cg(gram, self._trial, rtol=tolerances.DEPENDENT, maxiter=most, callback=count)[1]:
+            return None
+
+        def solve(r: Floats) -> Floats:
+            # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
+            return minres(gram, r, rtol=tolerances.GRAM_SHIFT, maxiter=3 * taken + 10)[0]
+
+        return Inverse(solve, taken * self.seconds)
 
 
 def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:

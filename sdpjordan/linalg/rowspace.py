@@ -14,7 +14,7 @@ from sdpjordan.base.arrays import (
     without_empty_columns,
 )
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
-from sdpjordan.linalg.gram import Inverse, invert_gram
+from sdpjordan.linalg.gram import Inverse, generic_vector, invert_gram
 
 _MOST_REFINEMENTS = 12
 # Nearly dependent rows get an orthogonal factorisation if it is slight, or needed and not too dear.
@@ -63,7 +63,7 @@ class RowSpace:
 
     def _converges(self) -> bool:
         """Exactly dependent rows do no harm, but nearly dependent ones stall the refinement."""
-        x = np.sin(np.arange(1.0, self._A.shape[1] + 1) ** 2)
+        x = generic_vector(self._A.shape[1])
         return largest(self._A @ (x - self.fit(x)[1])) <= tolerances.CANCELLED
 
     def project(self, x: Floats) -> Floats:
