@@ -13,26 +13,34 @@ import scipy.sparse as sp
 from sdpjordan.base.errors import InputError
 from sdpjordan.formats.entries import with_variable_cones
 from sdpjordan.formats.mps.program import Program, read_program
-from sdpjordan.formats.mps.sections import Sections
+from sdpjordan.formats.mps.sections import Sections, without_remarks
 from sdpjordan.formats.refusals import Warn, integers_refused
 from sdpjordan.model.cones import Free, Nonnegative
 from sdpjordan.model.problem import Problem
 
 
 def read_mps(text: bytes, *, relax: bool, warn: Warn) -> Problem:
-    sections = Sections.of(text)
     try:
-        program = read_program(sections)
+        program, maximize = _program(Sections.of(text))
     except InputError:
-        # The two formats agree unless a name is blank or has a space, which the free one refuses.
-        if (fixed := sections.by_columns()) is None:
+        if b"$" not in text:
             raise
-        program = read_program(fixed)
+        program, maximize = _program(Sections.of(without_remarks(text)))
     if program.bounds.discrete and not relax:
         raise integers_refused("it", program.bounds.discrete)
     for doubt in program.doubts:
         warn(doubt)
-    return _conic_form(program, sections.maximize)
+    return _conic_form(program, maximize)
+
+
+def _program(sections: Sections) -> tuple[Program, bool]:
+    try:
+        return read_program(sections), sections.maximize
+    except InputError:
+        # The two formats agree unless a name is blank or has a space, which the free one refuses.
+        if (fixed := sections.by_columns()) is None:
+            raise
+        return read_program(fixed), sections.maximize
 
 
 def _conic_form(program: Program, maximize: bool) -> Problem:

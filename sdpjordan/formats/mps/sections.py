@@ -46,6 +46,11 @@ _DATA_SHAPES = (
 _DATA = re.compile(rb"\n(?:%b)" % b"|".join(_DATA_SHAPES))
 _NAMES_FIRST = {"COLUMNS", "RHS", "RANGES", *_QUADRATIC, *_CONTENTS}
 _TRAILING_COMMENT = re.compile(rb"(?<=\S) ++\$(?!\S).*")
+_DOLLAR_WORD = re.compile(rb"(?<!\S)\$\S*+(?=( ++%b *$)?)" % _VALUE)
+# The places where a row, a column or a set is given a name that begins with a dollar.
+_DOLLAR_NAME = re.compile(
+    rb"(?im)^ *+(?:(?:[NELG]|UP|LO|FX|FR|MI|PL|BV|LI|UI) ++(\$\S++)|(\$\S++)%b)" % _PAIR
+)
 _NAME = re.compile(rb"(?im)^(?:NAME\b| +NAME +\S).*")
 _SENSE = re.compile(rb"(MIN|MAX)(?:IMI[SZ]E|IMUM)?", re.IGNORECASE)
 _STRAY_SENSE = re.compile(rb"(?im)^ *+(?:OBJ_?SEN.*|%b *)$" % _SENSE.pattern)
@@ -107,6 +112,21 @@ class Sections(NamedTuple):
                 return None
             bodies[heading] = Passage(text, bodies[heading].first_line)
         return self._replace(bodies=bodies)
+
+
+def without_remarks(text: bytes) -> bytes:
+    """The text without comments that touch their dollar. Such a word is one unless it is a name."""
+    text = text.translate(_TO_SPACES)
+    names = {first or second for first, second in _DOLLAR_NAME.findall(text)}
+
+    def cut(line: re.Match[bytes]) -> bytes:
+        for word in _DOLLAR_WORD.finditer(line[0]):
+            # Where names begin so, one that comes with a value is more likely misspelt.
+            if word[0] not in names and not (names and word[1]):
+                return line[0][: word.start()].rstrip()
+        return line[0]
+
+    return re.sub(rb"(?m)^.*\$.*", cut, text)
 
 
 def _split(text: bytes) -> tuple[bytes, dict[str, Passage]]:

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+import sdpjordan as sj
 from tests.formats.samples import (
     FIXED_MPS,
     MPS,
@@ -50,6 +51,10 @@ SPELLINGS = {
     "a set named like a row": changed(" RHS ", " SUM "),
     "a set named like a column": changed(" BND ", " Y "),
     "comments": changed("2.5\n", "2.5 $ why\n* more\n"),
+    "comments that touch their dollar": changed("\n", " $why 3\n").replace(
+        "COLUMNS", "$note\nCOLUMNS\n $X and $Y\n"
+    ),
+    "a comment beside names with a dollar": changed("2.5\n", "2.5 $why\n").replace("SUM", "$S"),
     "indented comments": changed("\n", "\n  * part 2 of the model\n *\n $ why\n * X GAIN 9\n"),
     "a comment like data in ROWS": changed("ROWS\n", "ROWS\n * part 1\n"),
     "no last line end": FREE.rstrip(),
@@ -73,6 +78,12 @@ def test_spellings_give_the_same_problem(tmp_path, spelling):
 )
 def test_a_row_or_column_may_have_any_name(tmp_path, old, name):
     assert_same(read_text(tmp_path, re.sub(rf"\b{old}\b", name, FREE)), read_text(tmp_path, MPS))
+
+
+def test_a_misspelt_name_with_a_dollar_is_no_comment(tmp_path):
+    text = "ROWS\n N $C\n G $R\nCOLUMNS\n X $C 1 $Q 1\nRHS\n $R 1\nENDATA"
+    with pytest.raises(sj.InputError, match=r"\$Q"):
+        read_text(tmp_path, text)
 
 
 STARRED = {
