@@ -9,7 +9,8 @@ from sdpjordan_clarabel.cones import CONES, MERGING
 from sdpjordan_clarabel.running import overflow, run
 from sdpjordan_clarabel.stalls import Rescaling, error_of
 from sdpjordan_common.interrupts import Callback
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.keywords import DEFAULT_TOLERANCE
+from sdpjordan_common.packages import Call, Packaged
 
 # Clarabel divides its residuals by the size of the iterate as well as by that of the data.
 _FEASIBILITY_MARGIN = 1e-2
@@ -88,12 +89,20 @@ class ClarabelBackend(Packaged):
             again if is_optimum and error_of(problem, again) < error_of(problem, found) else found
         )
 
+    def as_installed(self, problem: sj.Problem, options: sj.Options) -> Call:
+        from sdpjordan_clarabel.translation import native_form
+
+        form, settings = native_form(sj.Inequalities(problem)), _settings(options, {})
+        return lambda: _set_up(form.arguments, settings).solve(), form.read
+
     def _solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         from sdpjordan_clarabel.translation import native_form
 
         started, dual = time.monotonic(), sj.Inequalities(problem)
         form = native_form(dual)
-        settings = _settings(options, is_small=sum(form.A.shape) < _THREADED_ORDER)
+        settings = _settings(
+            options, _tuning(options, is_small=sum(form.A.shape) < _THREADED_ORDER)
+        )
         monitor, ending = options.monitor(), None
 
         def must_stop(info: Any) -> bool:
@@ -180,23 +189,28 @@ def _may_regularise(problem: sj.Problem, options: sj.Options) -> bool:
     return has_equations and "static_regularization_constant" not in options.solver_options
 
 
-def _settings(options: sj.Options, is_small: bool) -> Any:
+def _tuning(options: sj.Options, is_small: bool) -> dict[str, Any]:
+    feasibility = _FEASIBILITY_MARGIN * options.tolerance
+    return {
+        **dict.fromkeys(("tol_gap_abs", "tol_gap_rel"), options.gap_tolerance or options.tolerance),
+        "tol_feas": feasibility,
+        "tol_infeas_rel": min(feasibility, DEFAULT_TOLERANCE),
+        "chordal_decomposition_enable": False,
+        "chordal_decomposition_merge_method": MERGING,
+        "max_threads": int(is_small),
+    }
+
+
+def _settings(options: sj.Options, tuning: dict[str, Any]) -> Any:
     import clarabel
 
     settings = clarabel.DefaultSettings()
     settings.verbose = bool(options.verbose)
-    settings.tol_gap_abs = settings.tol_gap_rel = options.gap_tolerance or options.tolerance
-    settings.tol_feas = _FEASIBILITY_MARGIN * options.tolerance
-    settings.tol_infeas_rel = min(settings.tol_infeas_rel, settings.tol_feas)
-    settings.chordal_decomposition_enable = False
-    settings.chordal_decomposition_merge_method = MERGING
-    if is_small:
-        settings.max_threads = 1
     if options.time_limit is not None:
         settings.time_limit = options.time_limit
     if options.max_iterations is not None:
         settings.max_iter = min(options.max_iterations, 2**32 - 1)
-    for key, value in options.solver_options.items():
+    for key, value in {**tuning, **options.solver_options}.items():
         try:
             setattr(settings, key, value)
         except AttributeError:

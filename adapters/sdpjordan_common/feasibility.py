@@ -21,7 +21,7 @@ def with_feasibility(result: sj.Result, keywords: Mapping[str, Any]) -> tuple[sj
     costless = sj.Problem(
         np.zeros_like(given.c), given.A, given.b, given.cones, maximize=given.maximize
     )
-    found = sj.solve(costless, **after(result, keywords) | {"reuse": None})
+    found = sj.solve(costless, **after(result, {**keywords, "reuse": None}))
     if found.status == sj.Status.PRIMAL_INFEASIBLE:
         return found, False
     return result, found.status == sj.Status.OPTIMAL

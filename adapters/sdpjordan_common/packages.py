@@ -1,6 +1,13 @@
 """A back end whose solver is a Python package, which is not imported until it has to run."""
 
+from collections.abc import Callable
 from importlib import metadata, util
+from typing import Any
+
+import sdpjordan as sj
+
+# What `as_installed` returns: the solver's call with its arguments ready, and its reader.
+Call = tuple[Callable[[], Any], Callable[[Any], sj.Solution]]
 
 
 def is_installed(module: str) -> bool:

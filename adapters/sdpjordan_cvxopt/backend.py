@@ -1,12 +1,16 @@
 """CVXOPT as a back end."""
 
+from typing import Any
+
 import sdpjordan as sj
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.packages import Call, Packaged
 
 _OPTIONS = ("abstol", "feastol", "kktsolver", "maxiters", "refinement", "reltol", "show_progress")
 
 # Asked for more, CVXOPT steps on past its best iterate, and it returns only the last.
 _FINEST = 1e-9
+# CVXOPT's own default.
+_MOST_ITERATIONS = 100
 
 # The cost model.
 _ITERATIONS = 20
@@ -52,24 +56,41 @@ class CvxoptBackend(Packaged):
         from sdpjordan_cvxopt.kkt import KktSolver
         from sdpjordan_cvxopt.translation import CvxoptForm
 
-        for key in options.solver_options.keys() - _OPTIONS:
-            raise sj.InputError(f"CVXOPT has no option {key!r}; it has {', '.join(_OPTIONS)}.")
         monitor, gap = options.monitor(), options.gap_tolerance or options.tolerance
         form = CvxoptForm(problem)
         settings = {
             **dict.fromkeys(("abstol", "reltol"), max(gap, _FINEST)),
             "feastol": max(options.tolerance, _FINEST),
-            "maxiters": 100 if options.max_iterations is None else max(options.max_iterations, 1),
+            "maxiters": _MOST_ITERATIONS
+            if options.max_iterations is None
+            else max(options.max_iterations, 1),
             "refinement": 1,
             "show_progress": bool(options.verbose),
-            **options.solver_options,
+            **_own(options),
         }
         if "abstol" not in options.solver_options:
             settings["abstol"] /= max(form.objective_unit, 1.0)
         kkt = KktSolver(form, options.solver_options.get("kktsolver"), monitor)
-        data = form.c, form.G, form.h, form.dims, form.A, form.b
         try:
-            answer = solvers.conelp(*data, kktsolver=kkt, options=settings)
+            answer = solvers.conelp(*form.arguments, kktsolver=kkt, options=settings)
         except (ArithmeticError, ValueError, TypeError) as error:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
         return form.read(answer, kkt.timed_out or answer["iterations"] == settings["maxiters"])
+
+    def as_installed(self, problem: sj.Problem, options: sj.Options) -> Call:
+        from cvxopt import solvers
+
+        from sdpjordan_cvxopt.translation import CvxoptForm
+
+        form, own = CvxoptForm(problem, scaled=False), {"show_progress": False, **_own(options)}
+        most, method = own.get("maxiters", _MOST_ITERATIONS), own.pop("kktsolver", None)
+        return (
+            lambda: solvers.conelp(*form.arguments, kktsolver=method, options=own),
+            lambda answer: form.read(answer, answer["iterations"] == most),
+        )
+
+
+def _own(options: sj.Options) -> dict[str, Any]:
+    for key in options.solver_options.keys() - _OPTIONS:
+        raise sj.InputError(f"CVXOPT has no option {key!r}; it has {', '.join(_OPTIONS)}.")
+    return dict(options.solver_options)

@@ -21,7 +21,7 @@ _DENSE = 0.05
 class CvxoptForm:
     """The arguments of `cvxopt.solvers.conelp`, and the way back."""
 
-    def __init__(self, problem: sj.Problem) -> None:
+    def __init__(self, problem: sj.Problem, scaled: bool = True) -> None:
         free, scalars, spins, orders = (
             [cone.size for cone in problem.cones if type(cone) is kind] for kind in _KINDS
         )
@@ -34,7 +34,7 @@ class CvxoptForm:
         sides = np.zeros(height)
         # CVXOPT's tests for a ray, and for data below 1, are relative only on data of length 1.
         self._x_unit, self._y_unit = (
-            float(np.linalg.norm(v)) or 1.0 for v in (problem.b, problem.c)
+            float(scaled * np.linalg.norm(v)) or 1.0 for v in (problem.b, problem.c)
         )
         self.objective_unit = self._x_unit * self._y_unit
         sides[self._places] = problem.c / self._weights / self._y_unit
@@ -42,6 +42,10 @@ class CvxoptForm:
         self.A, self.b = _matrix(stacked[:split]), cvxopt.matrix(sides[:split], (split, 1))
         self.G = _matrix(stacked[split:])
         self.h = cvxopt.matrix(sides[split:], (height - split, 1))
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        return self.c, self.G, self.h, self.dims, self.A, self.b
 
     def read(self, answer: dict[str, Any], stopped: bool) -> sj.Solution:
         """The result of `conelp` as a solution of the problem. `stopped` says a limit ended it."""

@@ -72,7 +72,7 @@ def _last_outcome(model: cp.Problem, status: str) -> Outcome:
     return outcome
 
 
-def _compilation(model: cp.Problem, outcome: Outcome) -> _Compilation:
+def _compilation(model: Any, outcome: Outcome) -> _Compilation:
     """The one that was solved. Only the key of CVXPY's cache tells how that was asked for."""
     _, gp, ignore_dpp, quadratic, *compiler = model._cache.key
     if gp:

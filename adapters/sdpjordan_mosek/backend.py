@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 import sdpjordan as sj
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.packages import Call, Packaged
 from sdpjordan_mosek import licence
 from sdpjordan_mosek.cones import CONES, LINEAR_CONES
 from sdpjordan_mosek.running import run
@@ -62,6 +62,7 @@ class MosekBackend(Packaged):
         try:
             form = to_mosek(problem, self.env)
             with form.task as task:
+                _tune(task, options)
                 _configure(task, options)
                 return form.read(run(task))
         except mosek.Error as error:
@@ -69,22 +70,34 @@ class MosekBackend(Packaged):
                 raise MemoryError(str(error).strip()) from error
             return sj.Solution(sj.Status.FAILED, message=str(error).strip())
 
+    def as_installed(self, problem: "sj.Problem", options: "sj.Options") -> Call:
+        from sdpjordan_mosek.export import to_mosek
+
+        form = to_mosek(problem, self.env)
+        _configure(form.task, options)
+        return form.task.optimize, form.read
+
+
+def _tune(task: Any, options: "sj.Options") -> None:
+    import mosek
+
+    for name in _CONIC_TOLERANCES + _LINEAR_TOLERANCES:
+        # The gap of a linear problem has a lower limit, below which MOSEK raises.
+        tolerance = (name.endswith("gap") and options.gap_tolerance) or options.tolerance
+        task.putdouparam(mosek.dparam(name), max(tolerance, 1e-14))
+    # Only the interior-point solution is read, so finding a basis would be wasted.
+    task.putintparam(mosek.iparam.intpnt_basis, mosek.basindtype.never)
+
 
 def _configure(task: Any, options: "sj.Options") -> None:
     import mosek
 
     if options.verbose:
         task.set_Stream(mosek.streamtype.log, sys.stdout.write)
-    for name in _CONIC_TOLERANCES + _LINEAR_TOLERANCES:
-        # The gap of a linear problem has a lower limit, below which MOSEK raises.
-        tolerance = (name.endswith("gap") and options.gap_tolerance) or options.tolerance
-        task.putdouparam(mosek.dparam(name), max(tolerance, 1e-14))
     if options.max_iterations is not None:
         task.putintparam(mosek.iparam.intpnt_max_iterations, min(options.max_iterations, 2**31 - 1))
     if options.time_limit is not None:
         task.putdouparam(mosek.dparam.optimizer_max_time, options.time_limit)
-    # Only the interior-point solution is read, so finding a basis would be wasted.
-    task.putintparam(mosek.iparam.intpnt_basis, mosek.basindtype.never)
     for key, value in options.solver_options.items():
         # A member of mosek.iparam, dparam or sparam prints as "iparam.name".
         name = key if isinstance(key, str) else f"MSK_{str(key).replace('aram.', 'ar_').upper()}"

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import sdpjordan as sj
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.packages import Call, Packaged
 from sdpjordan_picos_backend.packing import CONES, SYMMETRIC
 
 # Left to itself PICOS allows these a million iterations or more, and when they stall they use all.
@@ -37,13 +37,8 @@ class PicosBackend(Packaged):
     def solve(self, problem: sj.Problem, options: sj.Options) -> sj.Solution:
         from sdpjordan_picos_backend.export import to_picos
 
-        is_symmetric = set(map(type, problem.cones)) <= SYMMETRIC
-        default = "cvxopt" if is_symmetric and options.time_limit is None else "qics"
-        solver = options.solver_options.get("solver") or self.solver or default
-        _require(solver)
-        if not is_symmetric and solver not in _WITH_EXPONENTIAL_CONES:
-            raise sj.InputError(f"PICOS gives {solver} no exponential or power cones; use qics.")
-        settings = _settings(solver, options)
+        solver = self._solver(problem, options)
+        settings = _settings(solver, options, _tuning(solver, options))
         form = to_picos(problem)
         form.model.options = settings
         try:
@@ -61,6 +56,22 @@ class PicosBackend(Packaged):
             return replace(found, status=sj.Status.LIMIT_REACHED)
         return found
 
+    def as_installed(self, problem: sj.Problem, options: sj.Options) -> Call:
+        from sdpjordan_picos_backend.export import to_picos
+
+        form = to_picos(problem)
+        form.model.options = _settings(self._solver(problem, options), options, {})
+        return form.model.solve, form.read
+
+    def _solver(self, problem: sj.Problem, options: sj.Options) -> str:
+        is_symmetric = set(map(type, problem.cones)) <= SYMMETRIC
+        default = "cvxopt" if is_symmetric and options.time_limit is None else "qics"
+        solver = options.solver_options.get("solver") or self.solver or default
+        _require(solver)
+        if not is_symmetric and solver not in _WITH_EXPONENTIAL_CONES:
+            raise sj.InputError(f"PICOS gives {solver} no exponential or power cones; use qics.")
+        return solver
+
 
 def _require(solver: str) -> None:
     import picos
@@ -75,17 +86,19 @@ def _require(solver: str) -> None:
         raise sj.UnavailableError(f"PICOS cannot use {solver} here; see picos.available_solvers().")
 
 
-def _settings(solver: str, options: sj.Options) -> Any:
+def _tuning(solver: str, options: sj.Options) -> dict[str, Any]:
+    gap = options.gap_tolerance or options.tolerance
+    return {
+        **dict.fromkeys(("rel_prim_fsb_tol", "rel_dual_fsb_tol"), options.tolerance),
+        **dict.fromkeys(("rel_ipm_opt_tol", "abs_ipm_opt_tol"), gap),
+        "max_iterations": _MAX_ITERATIONS.get(solver),
+    }
+
+
+def _settings(solver: str, options: sj.Options, tuning: dict[str, Any]) -> Any:
     import picos
 
-    settings = picos.Options(
-        verbosity=1 if options.verbose else -1,
-        rel_prim_fsb_tol=options.tolerance,
-        rel_dual_fsb_tol=options.tolerance,
-        rel_ipm_opt_tol=options.gap_tolerance or options.tolerance,
-        abs_ipm_opt_tol=options.gap_tolerance or options.tolerance,
-        max_iterations=_MAX_ITERATIONS.get(solver),
-    )
+    settings = picos.Options(verbosity=1 if options.verbose else -1, **tuning)
     if options.max_iterations is not None:
         settings.max_iterations = min(max(int(options.max_iterations), 1), 2**31 - 1)
     if options.time_limit is not None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import sdpjordan as sj
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.packages import Call, Packaged
 from sdpjordan_qics.threads import threads_for
 
 # QICS measures its residuals on rescaled data, and by their largest entry.
@@ -57,16 +57,10 @@ class QicsBackend(Packaged):
 
         from sdpjordan_qics.translation import QicsForm
 
-        known = inspect.signature(qics.Solver).parameters.keys() - {"model"}
-        for key in options.solver_options.keys() - known:
-            raise sj.InputError(f"QICS has no option {key!r}; it has {', '.join(sorted(known))}.")
         settings = {
             "tol_gap": options.gap_tolerance or options.tolerance,
             "tol_feas": _FEASIBILITY_MARGIN * options.tolerance,
-            "max_time": math.inf if options.time_limit is None else options.time_limit,
-            "verbose": 2 if options.verbose else 0,
-            **({} if options.max_iterations is None else {"max_iter": options.max_iterations}),
-            **options.solver_options,
+            **_settings(options),
         }
         form = QicsForm(problem)
         try:
@@ -76,6 +70,28 @@ class QicsBackend(Packaged):
             raise
         except Exception as error:
             return sj.Solution(sj.Status.FAILED, message=f"{type(error).__name__}: {error}")
+
+    def as_installed(self, problem: sj.Problem, options: sj.Options) -> Call:
+        import qics
+
+        from sdpjordan_qics.translation import QicsForm
+
+        form, settings = QicsForm(problem), _settings(options)
+        return lambda: qics.Solver(form.model, **settings).solve(), form.read
+
+
+def _settings(options: sj.Options) -> dict[str, Any]:
+    import qics
+
+    known = inspect.signature(qics.Solver).parameters.keys() - {"model"}
+    for key in options.solver_options.keys() - known:
+        raise sj.InputError(f"QICS has no option {key!r}; it has {', '.join(sorted(known))}.")
+    return {
+        "max_time": math.inf if options.time_limit is None else options.time_limit,
+        "verbose": 2 if options.verbose else 0,
+        **({} if options.max_iterations is None else {"max_iter": options.max_iterations}),
+        **options.solver_options,
+    }
 
 
 def _run(solver: Any, monitor: Callable[[int, float | None], bool]) -> dict[str, Any]:

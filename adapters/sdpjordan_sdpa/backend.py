@@ -1,7 +1,7 @@
 """SDPA as a back end."""
 
 import sdpjordan as sj
-from sdpjordan_common.packages import Packaged
+from sdpjordan_common.packages import Call, Packaged
 
 # The cost model.
 _ITERATIONS = 20
@@ -56,3 +56,8 @@ class SdpaBackend(Packaged):
         from sdpjordan_sdpa.solving import solve
 
         return solve(problem, options)
+
+    def as_installed(self, problem: sj.Problem, options: sj.Options) -> Call:
+        from sdpjordan_sdpa.installed import as_installed
+
+        return as_installed(problem, options)

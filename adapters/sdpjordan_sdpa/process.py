@@ -54,11 +54,8 @@ def run(
     listen: Callable[[str], None],
 ) -> Run:
     """Solve a problem. At the deadline the child is killed and `TimeoutError` is raised."""
-    orders = tuple(cone.size for cone in problem.cones if type(cone) is sj.PSD)
-    scalars = sum(cone.size for cone in problem.cones if type(cone) is sj.Nonnegative)
-    to_entries = _storage(problem.cones, scalars)
+    to_entries, cones = storage(problem.cones)
     data = problem.A @ to_entries, problem.b[None], problem.c[None] @ to_entries
-    cones = {"f": 0, "l": scalars, "q": (), "s": orders}
     request = marshal.dumps(([_transposed(rows) for rows in data], cones, dict(settings)))
     child = str(Path(__file__).with_name("child.py"))
     ending = sj.supervise(
@@ -89,8 +86,9 @@ def _kernels() -> str:
     return next(filter(None, found), "")
 
 
-def _storage(cones: tuple[sj.Cone, ...], scalars: int) -> sp.csr_array:
-    """One row per coordinate, holding the factor to its matrix entry at that entry's place."""
+def storage(cones: tuple[sj.Cone, ...], upper: bool = False) -> tuple[sp.csr_array, dict[str, Any]]:
+    """One row per coordinate, with the factor to its matrix entry at that place; and the sizes."""
+    scalars = sum(cone.size for cone in cones if type(cone) is sj.Nonnegative)
     dimensions = np.array([cone.dimension for cone in cones])
     orders = np.array([cone.size * (type(cone) is sj.PSD) for cone in cones])
     block = np.repeat(np.arange(len(cones)), dimensions)
@@ -99,11 +97,13 @@ def _storage(cones: tuple[sj.Cone, ...], scalars: int) -> sp.csr_array:
         is_scalar, 0, np.arange(len(block)) - (dimensions.cumsum() - dimensions)[block]
     )
     column, row = (index[within] for index in np.tril_indices(max(orders.max(), 1)))
+    column, row = (row, column) if upper else (column, row)
     ends = scalars + np.cumsum(orders**2)
     places = (ends - orders**2)[block] + orders[block] * row + column
     places[is_scalar] = np.arange(scalars)
     parts = np.where(row == column, 1.0, np.sqrt(0.5)), places, np.arange(len(block) + 1)
-    return sp.csr_array(parts, shape=(len(block), ends[-1]))
+    sizes = {"f": 0, "l": scalars, "q": (), "s": tuple(c.size for c in cones if type(c) is sj.PSD)}
+    return sp.csr_array(parts, shape=(len(block), ends[-1])), sizes
 
 
 def _transposed(rows: Any) -> tuple[int, bytes, bytes, bytes]:

@@ -17,6 +17,9 @@ from sdpjordan.model.solution import Solution
 
 _log = logging.getLogger("sdpjordan")
 
+# A solver's call with its arguments ready, and the reading of what it returns.
+Call = tuple[Callable[[], Any], Callable[[Any], Solution]]
+
 
 @dataclass(frozen=True)
 class Options:
@@ -86,6 +89,8 @@ class Backend(Protocol):
     - `estimate(shape: Shape) -> Estimate`, without which `solver="auto"` tries it last;
     - `pace(shape: Shape) -> tuple[float, float]`, the seconds to set up and for each step, if the
       number of steps cannot be predicted. `solver="auto"` then gives it a short trial;
+    - `as_installed(problem, options) -> Call`, the solver with its own defaults but for the time
+      limit and `solver_options`, which `compare` times in place of `solve`;
     - `version() -> str`, for `sdpjordan solvers`;
     - `needs_full_rank = True`, to be spared dependent rows and dependent free variables.
     """

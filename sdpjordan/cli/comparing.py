@@ -1,13 +1,16 @@
 """`sdpjordan compare`."""
 
+import json
 import logging
 import os
+import re
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from sdpjordan.base.errors import InputError, UnavailableError
-from sdpjordan.cli import comparison_tables, pictures
+from sdpjordan.cli import comparison_tables, pictures, report_tables
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.outputs import check_outputs
 from sdpjordan.cli.progress import working
@@ -36,11 +39,16 @@ def run(
     seed: int,
     relax: bool,
     as_json: bool,
+    markdown: str | None = None,
+    latex: str | None = None,
+    repeats: int = 1,
+    options: tuple[str, ...] = (),
 ) -> Exit:
     # Whoever asks for a file of results gets a journal beside it, until that file is written.
-    result_file = next((path for path in (csv, plot) if path and _is_ordinary(path)), None)
+    outputs = csv, plot, markdown, latex
+    result_file = next((path for path in outputs if path and _is_ordinary(path)), None)
     interim = f"{result_file}.journal" if result_file and journal is None else None
-    check_outputs([csv, plot, journal, interim], files)
+    check_outputs([*outputs, journal, interim], files)
     if plot:
         pictures.check_picture(plot)
     if memory_limit is not None and not memory_limit > 0:
@@ -63,8 +71,10 @@ def run(
             noise=noise,
             chordal=chordal,
             recentre=recentre,
+            solver_options=_solver_options(options),
+            repeats=repeats,
         )
-        _write(records, csv, plot)
+        _write(records, *outputs)
     if interim:
         with suppress(OSError):
             os.remove(interim)
@@ -73,6 +83,19 @@ def run(
     else:
         comparison_tables.show(records)
     return _exit_code(records)
+
+
+def _solver_options(settings: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+    """A value is read as JSON, such as 1e-8 or false, or else as text."""
+    found: dict[str, dict[str, Any]] = {}
+    for setting in settings:
+        if not (parts := re.fullmatch(r"([^.=]+)\.([^=]+)=(.*)", setting)):
+            raise InputError(f"--option must read SOLVER.NAME=VALUE, not {setting!r}.")
+        solver, name, value = parts.groups()
+        with suppress(ValueError):
+            value = json.loads({"True": "true", "False": "false"}.get(value, value))
+        found.setdefault(solver, {})[name] = value
+    return found
 
 
 def _is_ordinary(path: str) -> bool:
@@ -89,9 +112,18 @@ def _resumable(journal: str | None) -> Iterator[None]:
         raise
 
 
-def _write(records: list[Record], csv: str | None, plot: str | None) -> None:
+def _write(
+    records: list[Record],
+    csv: str | None,
+    plot: str | None,
+    markdown: str | None,
+    latex: str | None,
+) -> None:
     if csv:
         comparison_tables.write_csv(records, csv)
+    for path, style in ((markdown, report_tables.as_markdown), (latex, report_tables.as_latex)):
+        if path:
+            comparison_tables.write_report(records, path, style)
     if plot:
         from sdpjordan.cli.profile_plot import draw_profile
 

@@ -1,10 +1,11 @@
 """`compare`: files × solvers × with and without the reduction."""
 
 import hashlib
+import json
 import logging
 import operator
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
 from functools import partial
@@ -16,7 +17,7 @@ from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.errors import InputError
-from sdpjordan.comparison.isolation import run_isolated
+from sdpjordan.comparison.isolation import run_repeatedly
 from sdpjordan.comparison.journal import Journal, key_of
 from sdpjordan.comparison.outcome import CRASHED, REFUSED, Outcome, unanswered
 from sdpjordan.comparison.records import Record, record_of, with_speedups
@@ -54,22 +55,27 @@ def compare(
     noise: float = tolerances.ROUNDING,
     chordal: bool | None = None,
     recentre: bool | None = None,
+    solver_options: Mapping[str, Mapping[str, Any]] | None = None,
+    repeats: int = 1,
 ) -> list[Record]:
     """Solve each file with each solver, without and with the reduction, and return one dict a run.
 
     `solvers` are names, by default all that can run. Each run has a process of its own, with
     `time_limit` seconds and `memory_limit` bytes. Runs are saved in `journal` as they finish, and
     those found there are not repeated. They take turns unless an `executor` spreads them.
-    `noise` is as in `solve`, and so are `chordal` and `recentre` for the runs with the reduction.
+    `noise` and `tolerance` govern the check, and the runs with the reduction, as do `chordal` and
+    `recentre`. A solver alone has its own defaults, but for its entry in `solver_options`, which
+    holds both ways. Each run is made `repeats` times, and the one of median time counts.
     """
     settings = _settings(time_limit, memory_limit, tolerance, seed, relax)
-    ways = _ways(noise, chordal, recentre)
+    ways = _ways(noise, chordal, recentre, repeats)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
             "a Dask client gives one with get_executor()."
         )
-    runs = list(_plan(_file_names(files), _solver_names(solvers), settings, ways))
+    paths, named = _file_names(files), _with_options(_solver_names(solvers), solver_options)
+    runs = list(_plan(paths, named, settings, ways))
     saved = Journal(journal)
     outcomes = {run: saved.outcomes[run.key] for run in runs if run.key in saved.outcomes}
     missing = [run for run in runs if run not in outcomes]
@@ -80,21 +86,27 @@ def compare(
             # A refusal may be cured by installing a package, so it is tried again.
             if lasting and outcome["status"] != REFUSED:
                 saved.add(run.key, outcome)
-    return with_speedups(
-        [record_of(run.file, run.solver, run.reduced, outcomes[run]) for run in runs]
-    )
+    limit = settings["time_limit"]
+    return with_speedups([record_of(*run[:3], outcomes[run], limit) for run in runs])
 
 
 def _plan(
-    files: list[str], solvers: list[str], settings: dict[str, Any], ways: list[dict[str, Any]]
+    files: list[str],
+    solvers: list[dict[str, Any]],
+    settings: dict[str, Any],
+    ways: list[dict[str, Any]],
 ) -> Iterator[_Run]:
     for file in files:
         digest = _digest(file)
         for solver, way in product(solvers, ways):
-            keywords: dict[str, Any] = settings | way | {"solver": solver}
+            keywords, reduced = settings | way | solver, "installed" not in way
+            if not reduced:
+                del keywords["seed"]
             key = key_of({"file": os.path.basename(file), "sha256": digest} | keywords)
-            call = partial(run_isolated, os.path.abspath(file), **keywords)
-            yield _Run(file, solver, way["subspace"] != "none", key, call)
+            call = partial(run_repeatedly, os.path.abspath(file), **keywords)
+            # The automatic choice is ours, and has no run alone.
+            if reduced or solver["solver"] != "auto":
+                yield _Run(file, solver["solver"], reduced, key, call)
 
 
 def _in_turn(runs: list[_Run]) -> _Finishing:
@@ -142,15 +154,20 @@ def _settings(
     }
 
 
-def _ways(noise: float, chordal: bool | None, recentre: bool | None) -> list[dict[str, Any]]:
+def _ways(
+    noise: float, chordal: bool | None, recentre: bool | None, repeats: int
+) -> list[dict[str, Any]]:
     """The keywords without and with the reduction. Defaults are left out, as in older journals."""
     if not (isinstance(noise, Real) and 0 <= noise < 1):
         raise InputError(f"noise must be at least 0 and below 1, not {noise!r}.")
+    if not isinstance(repeats, Integral) or repeats < 1:
+        raise InputError(f"repeats must be a whole number ≥ 1, not {repeats!r}.")
     asked = Settings(chordal=chordal, recentre=recentre)
     both = {} if noise == tolerances.ROUNDING else {"noise": float(noise)}
+    both |= {} if repeats == 1 else {"repeats": operator.index(repeats)}
     steps = {"chordal": asked.chordal, "recentre": asked.recentre}
     steps = {name: choice for name, choice in steps.items() if choice is not None}
-    return [both | {"subspace": "none"}, both | steps | {"subspace": "auto"}]
+    return [both | {"installed": True}, both | steps | {"subspace": "auto"}]
 
 
 def _file_names(files: FilePath | Iterable[FilePath]) -> list[str]:
@@ -170,6 +187,26 @@ def _solver_names(solvers: str | Iterable[str] | None) -> list[str]:
             raise InputError(f"compare takes the names of installed solvers, not {name!r}.")
         discovery.resolve(name)
     return list(dict.fromkeys(names))
+
+
+def _with_options(names: list[str], given: object) -> list[dict[str, Any]]:
+    """The keywords that name each solver and set its options, in a form for the journal."""
+    given = {} if given is None else given
+    if not (isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())):
+        raise InputError("solver_options must have a dict for each solver, as {'scs': {...}}.")
+    for name in given.keys() - (set(names) - {"auto"}):
+        raise InputError(
+            f"solver_options names {name!r}, which is not a solver of this comparison."
+        )
+    try:
+        own = {
+            name: json.loads(key_of(dict(options))) for name, options in given.items() if options
+        }
+    except (TypeError, ValueError) as error:
+        raise InputError(f"solver_options must be plain numbers and text: {error}.") from None
+    return [
+        {"solver": name} | ({"solver_options": own[name]} if name in own else {}) for name in names
+    ]
 
 
 def _listed(given: Any) -> list[Any]:

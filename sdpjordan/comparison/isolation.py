@@ -4,9 +4,11 @@ import math
 import os
 import time
 from functools import partial
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from sdpjordan.backends import discovery
 from sdpjordan.base import memory
 from sdpjordan.base.calls import NoReturnError, call
 from sdpjordan.base.supervisor import Ending, workplace
@@ -25,6 +27,7 @@ def run_isolated(
     file: FilePath,
     *,
     direct: bool = False,
+    installed: bool = False,
     relax: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -32,12 +35,14 @@ def run_isolated(
 ) -> Outcome:
     """Solve a file with the `keywords` of `solve`. However the process ends, this returns.
 
-    With `direct`, the back end named by `solver` gets the problem with no presolve at all, and its
-    answer is checked outside the timing. `memory_limit` is in bytes, by default what is available.
+    With `direct`, the back end named by `solver` gets the problem with no presolve at all, and with
+    `installed` without our settings either. Its answer is then checked outside the timing.
+    `memory_limit` is in bytes, by default what is available.
     """
     size = memory_limit or memory.available()
     with workplace() as folder:
-        arguments = folder, os.fspath(file), direct, relax
+        way = "installed" if installed else "direct" if direct else "presolved"
+        arguments = folder, os.fspath(file), way, relax
         task = partial(child.run, *arguments, time_limit=time_limit, **keywords)
         clock = _Clock(folder, time_limit)
         try:
@@ -45,6 +50,20 @@ def run_isolated(
         except NoReturnError as error:
             found, ending = clock.stopped(error.ending, size), error.ending
     found["peak_bytes"] = max(found["peak_bytes"], ending.peak_bytes)
+    return found
+
+
+def run_repeatedly(file: FilePath, repeats: int = 1, **keywords: Any) -> Outcome:
+    """The run of median time, with all the `times`. One that breaks off is not repeated."""
+    runs = [run_isolated(file, **keywords)]
+    while len(runs) < repeats and runs[-1]["claim"] not in (None, Status.LIMIT_REACHED):
+        runs.append(run_isolated(file, **keywords))
+    found = sorted(runs, key=lambda run: run["seconds"] or math.inf)[len(runs) // 2]
+    found["times"] = [run["seconds"] for run in runs if run["seconds"] is not None]
+    if keywords["solver"] != "auto":
+        version = getattr(discovery.load(keywords["solver"]).backend, "version", None)
+        found["solver_version"] = version and version()
+    found["version"] = metadata.version("sdpjordan")
     return found
 
 

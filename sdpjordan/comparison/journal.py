@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from sdpjordan.base.errors import InputError
-from sdpjordan.comparison.outcome import Outcome
+from sdpjordan.comparison.outcome import Outcome, unanswered
 from sdpjordan.formats.streams import FilePath
 
 FORMAT = "sdpjordan-journal"
-VERSION = 1
+VERSION = 2
+# Version 1 lacks some fields. Its runs without the reduction had our settings, and other keys.
+_ESSENTIAL = {"status", "objective", "errors", "seconds", "timings", "peak_bytes", "dimension"}
 
 
 def key_of(run: dict[str, Any]) -> str:
@@ -42,8 +44,8 @@ class Journal:
             # A line that was cut short by a power failure is a run to repeat.
             with suppress(ValueError, LookupError, TypeError, AttributeError):
                 entry = json.loads(line)
-                if entry["outcome"].keys() == Outcome.__required_keys__:
-                    self.outcomes[key_of(entry["run"])] = entry["outcome"]
+                if _ESSENTIAL <= entry["outcome"].keys() <= Outcome.__required_keys__:
+                    self.outcomes[key_of(entry["run"])] = unanswered("", "") | entry["outcome"]
         if not text.endswith(b"\n"):
             self._append("")
 
@@ -56,10 +58,10 @@ class Journal:
             fields = dict(json.loads(header))
         if fields.get("format") != FORMAT:
             raise InputError(f"Cannot resume from {self.path}: it is not a comparison's journal.")
-        if fields.get("version") != VERSION:
+        if fields.get("version") not in range(1, VERSION + 1):
             raise InputError(
                 f"Cannot resume from {self.path}: it has format version {fields.get('version')}, "
-                f"and this release reads version {VERSION}."
+                f"and this release reads up to version {VERSION}."
             )
 
     def _append(self, line: str) -> None:

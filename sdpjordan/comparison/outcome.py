@@ -12,7 +12,10 @@ STARTED, STOPPED = "started", "stopped"
 
 
 class Outcome(TypedDict):
-    """`seconds` is the solve alone. `peak_bytes` is the resident memory of the whole process."""
+    """`seconds` is the solve alone. `peak_bytes` is the resident memory of the whole process.
+
+    `claim` is the status before the check, and `solver_status` the same in the solver's own words.
+    """
 
     status: str
     objective: float | None
@@ -24,6 +27,13 @@ class Outcome(TypedDict):
     subspace: str | None
     dimension: int | None
     message: str
+    claim: str | None
+    solver_status: str | None
+    iterations: int | None
+    original_dimension: int | None
+    times: list[float]
+    solver_version: str | None
+    version: str | None
 
 
 def unanswered(status: str, message: str, seconds: float | None = None) -> Outcome:
@@ -38,4 +48,11 @@ def unanswered(status: str, message: str, seconds: float | None = None) -> Outco
         subspace=None,
         dimension=None,
         message=message,
+        claim=None,
+        solver_status=None,
+        iterations=None,
+        original_dimension=None,
+        times=[],
+        solver_version=None,
+        version=None,
     )

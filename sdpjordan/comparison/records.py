@@ -1,14 +1,17 @@
 """The rows of a comparison, and what is computed across them."""
 
 import math
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from sdpjordan.comparison.outcome import Outcome
-from sdpjordan.model.solution import ANSWERS
+from sdpjordan.model.solution import ANSWERS, Status
 
 
 class Record(TypedDict):
-    """One run. `error` is the largest of `errors`, and `speedup` is over the unreduced run."""
+    """One run. `error` is the largest of `errors`, and `speedup` is over the unreduced run.
+
+    Where that ran out of time, the speed-up is more than `least_speedup`.
+    """
 
     file: str
     solver: str
@@ -24,25 +27,29 @@ class Record(TypedDict):
     errors: dict[str, float]
     timings: dict[str, float]
     message: str
+    claim: str | None
+    solver_status: str | None
+    iterations: int | None
+    least_speedup: float | None
+    original_dimension: int | None
+    times: list[float]
+    time_limit: float | None
+    solver_version: str | None
+    version: str | None
 
 
-def record_of(file: str, solver: str, reduced: bool, outcome: Outcome) -> Record:
-    return Record(
-        file=file,
-        solver=solver,
-        reduced=reduced,
-        status=outcome["status"],
-        objective=outcome["objective"],
-        error=max(outcome["errors"].values(), default=None),
-        seconds=outcome["seconds"],
-        speedup=None,
-        peak_bytes=outcome["peak_bytes"],
-        subspace=outcome["subspace"],
-        dimension=outcome["dimension"],
-        errors=outcome["errors"],
-        timings=outcome["timings"],
-        message=outcome["message"],
-    )
+def record_of(
+    file: str, solver: str, reduced: bool, outcome: Outcome, time_limit: float | None = None
+) -> Record:
+    run = {"file": file, "solver": solver, "reduced": reduced, "time_limit": time_limit}
+    fields = {**outcome, **run, "error": max(outcome["errors"].values(), default=None)}
+    return cast(Record, {name: fields.get(name) for name in Record.__annotations__})
+
+
+def ran_out_of_time(record: Record) -> bool:
+    """A solver stops before a step that would pass the limit, or else at a limit of its own."""
+    limit = math.inf if record["time_limit"] is None else record["time_limit"]
+    return record["status"] == Status.LIMIT_REACHED and (record["seconds"] or 0.0) >= limit / 2
 
 
 def is_answered(record: Record) -> bool:
@@ -50,16 +57,15 @@ def is_answered(record: Record) -> bool:
 
 
 def with_speedups(records: list[Record]) -> list[Record]:
-    """Fill in the speed-up of each run that shrank its problem, if it and its partner have answers.
-
-    Where nothing was reduced, the ratio of the times would only measure noise.
-    """
+    """Fill in the speed-up of each reduced run that has an answer."""
     partners = {(r["file"], r["solver"]): r for r in records if not r["reduced"]}
     for record in records:
-        plain = partners[record["file"], record["solver"]]
-        before, after = _seconds_to_answer(plain), _seconds_to_answer(record)
-        if math.isfinite(before + after) and record["dimension"] != plain["dimension"]:
-            record["speedup"] = before / after
+        plain, after = partners.get((record["file"], record["solver"])), _seconds_to_answer(record)
+        if record["reduced"] and plain and plain["seconds"] and math.isfinite(after):
+            if is_answered(plain):
+                record["speedup"] = plain["seconds"] / after
+            elif ran_out_of_time(plain):
+                record["least_speedup"] = plain["seconds"] / after
     return records
 
 

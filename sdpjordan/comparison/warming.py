@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.comparison.direct import solve_directly
+from sdpjordan.comparison.direct import as_installed, solve_directly
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.vectorization import svec
@@ -35,7 +35,7 @@ def _unlogged() -> Iterator[None]:
 
 
 @_unlogged()
-def warm_up(backends: Sequence[Backend]) -> None:
+def warm_up(backends: Sequence[Backend], installed: bool = False) -> None:
     """Run the presolve and each back end that may be chosen on small problems."""
     problems = [_sample(order) for order in _ORDERS]
     reduce(problems[0])
@@ -47,7 +47,10 @@ def warm_up(backends: Sequence[Backend]) -> None:
         for problem in problems:
             # A back end that lacks these cones may still suit the real problem.
             with suppress(Exception):
-                solve_directly(problem, backend, tolerance=_TOLERANCE)
+                if installed:
+                    as_installed(problem, backend)[0]()
+                else:
+                    solve_directly(problem, backend, tolerance=_TOLERANCE)
     # A full collection would walk through all that the imports made, at the solve's expense.
     gc.collect()
     gc.freeze()

@@ -17,7 +17,8 @@ from tests.cli.running import on_terminal, refusal, run, run_json
 
 COLUMNS = [
     *("file", "solver", "reduced", "status", "objective", "error", "seconds", "speedup"),
-    *("peak_bytes", "subspace", "dimension", "message"),
+    *("peak_bytes", "subspace", "dimension", "message", "claim", "solver_status", "iterations"),
+    *("least_speedup", "original_dimension", "time_limit", "solver_version", "version"),
 ]
 UNREDUCED = {"subspace": "none", "dimension": 15}
 # No interpreter fits in this, so a run ends as soon as it starts.
@@ -30,7 +31,8 @@ def rows_of(path):
 
 
 def answered(file, reduced, seconds):
-    found = {"objective": -2.5, "errors": {"gap": 2e-9}, "peak_bytes": 9 * 10**7}
+    found = {"objective": -2.5, "errors": {"gap": 2e-9}, "peak_bytes": 9 * 10**7, "iterations": 7}
+    found |= {"claim": "optimal", "original_dimension": 15}
     found |= {"subspace": "signed", "dimension": 3} if reduced else UNREDUCED
     return record_of(file, "clarabel", reduced, unanswered("optimal", "", seconds) | found)
 
@@ -52,7 +54,7 @@ def test_an_interrupted_comparison_resumes(pentagon, interruptible):
     assert records[0]["seconds"] == first["outcome"]["seconds"]
     assert sorted(os.listdir()) == [pentagon, "runs.csv"]
     assert [list(row) for row in rows] == [COLUMNS] * 2
-    assert [set(record) for record in records] == [{*COLUMNS, "errors", "timings"}] * 2
+    assert [set(record) for record in records] == [{*COLUMNS, "errors", "timings", "times"}] * 2
     assert [float(row["objective"]) for row in rows] == pytest.approx([np.sqrt(5)] * 2)
 
 
@@ -102,19 +104,20 @@ def test_file_names_stay_text(pentagon):
 def test_the_table_and_negative_numbers_in_the_csv(capsys):
     records = with_speedups([answered("a", False, 12.0), answered("a", True, 0.25)])
     comparison_tables.show(records)
-    assert [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()[3:]] == [
-        "clarabel off -2.5 2e-09 12.0 s 90 MB",
-        "clarabel signed -2.5 2e-09 0.250 s 90 MB 48×",
+    assert [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()[3:5]] == [
+        "clarabel off -2.5 2e-09 7 12.0 s 90 MB",
+        "clarabel signed -2.5 2e-09 7 0.250 s 90 MB 48×",
     ]
     comparison_tables.write_csv(records, "runs.csv")
     assert rows_of("runs.csv")[0]["objective"] == "-2.5"
 
 
-def test_no_speed_up_is_claimed_where_nothing_was_reduced(capsys):
-    records = with_speedups([answered("a", False, 1.0), answered("a", True, 0.5) | UNREDUCED])
-    comparison_tables.show(records)
-    assert records[1]["speedup"] is None
-    assert re.search(r"^clarabel +no gain .* 90 MB$", capsys.readouterr().out, re.M)
+@pytest.mark.parametrize(("dimension", "label"), [(15, "on"), (9, "smaller")])
+def test_a_run_without_a_subspace_is_labelled_by_what_is_left(capsys, dimension, label):
+    killed = record_of("a", "clarabel", False, unanswered("limit_reached", "", 6.0), 5.0)
+    reduced = answered("a", True, 0.5) | {"subspace": "none", "dimension": dimension}
+    comparison_tables.show(with_speedups([killed, reduced]))
+    assert re.search(rf"^clarabel +{label} .* 90 MB +more than 12×$", capsys.readouterr().out, re.M)
 
 
 def test_the_profile_counts_files_within_each_ratio():

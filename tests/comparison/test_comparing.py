@@ -1,6 +1,7 @@
 import json
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -44,7 +45,11 @@ def test_records_are_plain_and_an_executor_keeps_their_order(cycle, capfd):
         assert (run["file"], run["solver"], run["status"]) == (str(file), "clarabel", "optimal")
         assert run["objective"] == theta(31)
         assert run["error"] == max(run["errors"].values()) <= 1e-6
-        assert run["peak_bytes"] > 10**7
+        assert run["peak_bytes"] > 10**7 and run["iterations"] > 0
+        assert (run["solver_version"], run["version"]) == (
+            version("clarabel"),
+            version("sdpjordan"),
+        )
     assert (plain["speedup"], reduced["speedup"]) == (None, plain["seconds"] / reduced["seconds"])
     assert capfd.readouterr() == ("", "")
 
@@ -86,31 +91,57 @@ def test_a_run_is_repeated_only_if_its_file_or_settings_change(cycle, tmp_path):
     assert starved(file, journal) == starved(file, journal)
     assert saved_runs(journal) == 2
     starved(file, journal, seed=1)
-    assert saved_runs(journal) == 4
+    assert saved_runs(journal) == 3
+    starved(file, journal, solver_options={"clarabel": {"max_iter": 9}})
+    assert saved_runs(journal) == 5
     starved(cycle(7).replace(file), journal)
-    assert saved_runs(journal) == 6
+    assert saved_runs(journal) == 7
 
 
 def test_the_journal_has_its_documented_form(cycle, tmp_path):
     starved(cycle(5), tmp_path / "journal")
-    header, entry, _ = map(json.loads, (tmp_path / "journal").read_text().splitlines())
-    assert header == {"format": "sdpjordan-journal", "version": 1}
+    header, alone, entry = map(json.loads, (tmp_path / "journal").read_text().splitlines())
+    assert header == {"format": "sdpjordan-journal", "version": 2}
     assert {name: set(fields) for name, fields in entry.items()} == {
         "run": {"file", "sha256", "solver", "subspace", "time_limit", "memory_limit"}
         | {"tolerance", "seed", "relax"},
         "outcome": {"status", "objective", "errors", "seconds", "timings", "peak_bytes"}
-        | {"solver", "subspace", "dimension", "message"},
+        | {"solver", "subspace", "dimension", "message", "claim", "solver_status", "iterations"}
+        | {"original_dimension", "times", "solver_version", "version"},
     }
+    assert alone["run"].keys() ^ entry["run"].keys() == {"installed", "subspace", "seed"}
 
 
-def test_a_journal_of_version_1_is_resumed(tmp_path):
-    stored, journal = Path(__file__).parent / "data", tmp_path / "journal"
-    journal.write_bytes(saved := (stored / "pentagon.v1.journal").read_bytes())
+def resumed(version, folder):
+    """The rows from a stored journal, the outcomes that it held, and the lines that it gained."""
+    stored, journal = Path(__file__).parent / "data", folder / "journal"
+    journal.write_text(saved := (stored / f"pentagon.v{version}.journal").read_text())
     rows = sj.compare(stored / "pentagon.dat-s", "clarabel", journal=journal)
-    outcomes = [json.loads(line)["outcome"] for line in saved.splitlines()[1:]]
-    assert [row["timings"] for row in rows] == [each["timings"] for each in outcomes]
     assert [row["objective"] for row in rows] == [theta(5)] * 2
-    assert journal.read_bytes() == saved
+    outcomes = [json.loads(line)["outcome"] for line in saved.splitlines()[1:]]
+    return rows, outcomes, journal.read_text().removeprefix(saved).splitlines()
+
+
+def test_a_journal_of_version_1_is_resumed_without_its_baselines(tmp_path):
+    (alone, reduced), outcomes, gained = resumed(1, tmp_path)
+    assert (reduced["timings"], reduced["version"]) == (outcomes[1]["timings"], None)
+    assert (list(alone["timings"]), alone["solver_status"], len(gained)) == (["solve"], "Solved", 1)
+
+
+def test_a_journal_of_version_2_is_resumed(tmp_path):
+    rows, outcomes, gained = resumed(2, tmp_path)
+    assert [row["timings"] for row in rows] == [each["timings"] for each in outcomes]
+    assert not gained
+
+
+def test_repeats_give_the_median_run_and_options_reach_both_ways(cycle):
+    options = {"clarabel": {"max_iter": 2}}
+    alone, reduced = sj.compare(cycle(9), "clarabel", solver_options=options, repeats=3)
+    assert (alone["solver_status"], alone["iterations"]) == ("MaxIterations", 2)
+    assert (reduced["status"], len(alone["times"])) == ("limit_reached", 1)
+    (auto,) = sj.compare(cycle(5), "auto", repeats=3)
+    assert auto["reduced"] and len(auto["times"]) == 3
+    assert auto["seconds"] == sorted(auto["times"])[1]
 
 
 def test_a_line_cut_short_costs_only_its_run(cycle, tmp_path):
@@ -125,7 +156,7 @@ def test_a_line_cut_short_costs_only_its_run(cycle, tmp_path):
     ("text", "cause"),
     [
         ("my notes\n", "not a comparison's journal"),
-        ('{"format": "sdpjordan-journal", "version": 2}\n', "version 2"),
+        ('{"format": "sdpjordan-journal", "version": 3}\n', "version 3"),
     ],
 )
 def test_another_file_is_not_taken_for_a_journal(cycle, tmp_path, text, cause):
@@ -144,6 +175,10 @@ def test_another_file_is_not_taken_for_a_journal(cycle, tmp_path, text, cause):
         ({"memory_limit": "1 GB"}, "memory_limit"),
         ({"time_limit": -1}, "time_limit"),
         ({"seed": 0.5}, "seed"),
+        ({"repeats": 0}, "repeats"),
+        ({"solver_options": {"max_iter": 5}}, "a dict for each solver"),
+        ({"solver_options": {"scs": {}}}, "'scs', which is not a solver of this"),
+        ({"solver_options": {"clarabel": {"max_iter": print}}}, "plain numbers"),
         ({"journal": 1}, "journal must be a file name"),
         ({"executor": 4}, "Executor, not int"),
     ],

@@ -51,7 +51,7 @@ SPELLINGS = {
     "a set named like a row": changed(" RHS ", " SUM "),
     "a set named like a column": changed(" BND ", " Y "),
     "comments": changed("2.5\n", "2.5 $ why\n* more\n"),
-    "comments that touch their dollar": changed("\n", " $why 3\n").replace(
+    "comments that touch their dollar": changed("\n", " $why not\n").replace(
         "COLUMNS", "$note\nCOLUMNS\n $X and $Y\n"
     ),
     "a comment beside names with a dollar": changed("2.5\n", "2.5 $why\n").replace("SUM", "$S"),
