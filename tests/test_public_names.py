@@ -71,7 +71,7 @@ def test_attributes():
     problem = sj.Problem([1, 0, 1], [[1, 0, 2]], [1], [sj.PSD(2)])
     result = sj.solve(problem)
     attributes = [
-        (problem, "A b c cones from_inequalities maximize offset unpack"),
+        (problem, "A P assumptions b c cones from_inequalities maximize offset unpack"),
         (
             result,
             "errors factor iterations largest_error notes objective on_face reduction s solver "

@@ -22,7 +22,7 @@ def packing(cone: sj.Cone) -> sp.coo_array:
         return _matrix_packing(cone)
     index, weights = np.arange(cone.size), np.ones(cone.size)
     if isinstance(cone, sj.RotatedSecondOrder):
-        weights[2:] = math.sqrt(2)  # PICOS's cone is uv ≥ |w|², without the factor 2.
+        weights[0] = 0.5  # PICOS's cone is uv ≥ |w|², without the factor 2.
     # PICOS lists an exponential triple backwards.
     entries = index[::-1] if isinstance(cone, sj.Exponential) else index
     return sp.coo_array((weights, (index, entries)), shape=(cone.size, cone.size))

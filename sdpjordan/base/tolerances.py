@@ -209,3 +209,16 @@ MULTIPLIER = 1e-12
 
 # A solver finds a face to about the square root of its accuracy. This leaves some room.
 ROUGH_FACE = 1e-3
+
+# For an exact certificate, zero eigenvalues are sought below the widest gaps among these parts of a
+# typical size. The large ones suit a degenerate solve, and the small ones a solve to more digits.
+RANK_THRESHOLDS = tuple(10.0**-power for power in range(2, 14))
+
+# Lifted entries of one class agree this well, and entries that merely converge together do not.
+SAME_ENTRY = 1e-11
+
+# A multiple of computed numbers is taken for integers only if its error is below this.
+NEAR_INTEGER = 1e-2
+
+# A bound that is this far from the computed optimum is proved only on the side where it lies.
+LOOSE_BOUND = 1e-5
