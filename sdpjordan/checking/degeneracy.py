@@ -24,14 +24,19 @@ def degenerate_sides(problem: Problem, verdict: Verdict) -> list[bool]:
         return []
     columns = units_of(problem).columns
     level = tolerances.SLACK * max(verdict.worst, tolerances.DEFAULT)
+    harmless = tolerances.SLACK * tolerances.DEFAULT * (1 + abs(verdict.objective or 0.0))
 
     def is_degenerate(point: Floats) -> bool:
         diagonals = [np.abs(point[blocks.diagonal]) for blocks in layout.symmetric]
-        tiny = level * max(rows.max() for rows in diagonals)
-        return any(
-            ((rows > 0) & (rows < tiny) & (rows.max(axis=1, keepdims=True) > tiny)).any()
-            for rows in diagonals
-        )
+        tiny, is_lost = level * max(rows.max() for rows in diagonals), np.zeros(len(x), dtype=bool)
+        for blocks, rows in zip(layout.symmetric, diagonals, strict=True):
+            has_others = rows.max(axis=1, keepdims=True) > tiny
+            is_lost[blocks.diagonal] = (rows > 0) & (rows < tiny) & has_others
+        if not is_lost.any():
+            return False
+        # Errors that buy any value meet large multipliers, in the rows of those entries.
+        beside = is_lost[layout.ends[0]] | is_lost[layout.ends[1]]
+        return bool(np.abs(x[beside]) @ np.abs(s[beside]) > harmless)
 
     return [
         dual for dual, point in ((False, x / columns), (True, s * columns)) if is_degenerate(point)
