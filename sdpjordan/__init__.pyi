@@ -11,6 +11,7 @@ from sdpjordan.base.lazy import export_lazily as export_lazily
 from sdpjordan.base.supervisor import supervise as supervise
 from sdpjordan.base.threads import single_threaded as single_threaded
 from sdpjordan.comparison.comparing import compare as compare
+from sdpjordan.comparison.summary import summarize as summarize
 from sdpjordan.formats.files import read as read
 from sdpjordan.formats.files import write as write
 from sdpjordan.formats.maps import load_map as load_map

@@ -14,7 +14,7 @@ EXPORTS = {
         InputError Nonnegative Options PSD Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
         TooLargeError UnavailableError compare convert export_lazily load_map read reduce save_map
-        single_threaded smat solve supervise svec write
+        single_threaded smat solve summarize supervise svec write
         Proof load_proof prove save_proof verify""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
@@ -36,7 +36,9 @@ SIGNATURES = {
     sj.reduce: "(problem, subspace='opt', form='decomposed', cones=None, seed=0, *, "
     "facial=False, rescale=False, noise=1e-14, chordal=False, recentre=False)",
     sj.compare: "(files, solvers=None, *, time_limit=600.0, memory_limit=None, tolerance=1e-08, "
-    "seed=0, relax=False, journal=None, executor=None, noise=1e-14, chordal=None, recentre=None)",
+    "seed=0, relax=False, journal=None, executor=None, noise=1e-14, chordal=None, recentre=None, "
+    "solver_options=None, repeats=1)",
+    sj.summarize: "(records, *, shift=1.0)",
     sj.convert: "(problem, cones)",
     sj.read: "(path, *, relax=False)",
     sj.write: "(problem, path)",

@@ -39,10 +39,10 @@ def run(
     seed: int,
     relax: bool,
     as_json: bool,
-    markdown: str | None = None,
-    latex: str | None = None,
-    repeats: int = 1,
-    options: tuple[str, ...] = (),
+    markdown: str | None,
+    latex: str | None,
+    repeats: int,
+    options: tuple[str, ...],
 ) -> Exit:
     # Whoever asks for a file of results gets a journal beside it, until that file is written.
     outputs = csv, plot, markdown, latex

@@ -58,6 +58,15 @@ def test_an_interrupted_comparison_resumes(pentagon, interruptible):
     assert [float(row["objective"]) for row in rows] == pytest.approx([np.sqrt(5)] * 2)
 
 
+def test_one_command_writes_a_report(pentagon):
+    outputs = "--markdown", "report.md", "--latex", "report.tex", "--csv", "runs.csv"
+    options = "--option", "scs.eps_abs=1e-9", "--option", "scs.eps_rel=1e-9"
+    shown = run("compare", pentagon, "--solver", "scs", *options, *outputs).stdout
+    assert [float(row["error"]) < 1e-7 for row in rows_of("runs.csv")] == [True, True]
+    for text in (shown, Path("report.md").read_text(), Path("report.tex").read_text()):
+        assert pentagon in text and text.count("1 of 1") == 2 and "more than" in text
+
+
 def test_a_dask_cluster_does_the_runs(pentagon):
     distributed = pytest.importorskip("distributed")
     with (
@@ -143,6 +152,9 @@ def test_the_profile_counts_files_within_each_ratio():
         ("--solver simplex", "Unknown solver"),
         ("--memory-limit 0", "--memory-limit"),
         ("--time-limit -1", "time_limit"),
+        ("--repeats 0", "repeats"),
+        ("--option max_iter=5", "SOLVER.NAME=VALUE"),
+        ("--latex runs.csv", "also another output"),
         ("--plot a.gif", "must end in"),
         ("--journal pentagon.dat-s", "also an input"),
         ("--scheduler nonsense://127.0.0.1", "Dask"),

@@ -19,7 +19,7 @@ FLAGS = {
     "--recentre --chordal --noise",
     "lift": "--tolerance -o --output",
     "compare": "--solver --time-limit --memory-limit --csv --plot --journal --scheduler "
-    "--tolerance --seed --relax --recentre --chordal --noise",
+    "--tolerance --seed --relax --recentre --chordal --noise --option --repeats --markdown --latex",
     "prove": "-o --output --solver --noise --time-limit --relax",
     "verify": "--relax",
     "solvers": "",
