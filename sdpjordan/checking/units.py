@@ -112,8 +112,9 @@ class _Fit(LogFit):
         logs = _logs(np.append(np.insert(A.data, after, problem.b[in_b]), problem.c[in_c]))
         bounds = np.cumsum(np.r_[0, np.diff(A.indptr) + (problem.b != 0), len(in_c)])
         used, matrix = without_empty_columns(sp.csr_array((logs, columns, bounds), (m + 1, n + 1)))
-        diagonal = np.append(self.layout.diagonal, n)
-        ends = np.searchsorted(diagonal, np.c_[self.layout.ends, [n, n]][:, used]) + m + 1
+        diagonal, number = np.append(self.layout.diagonal, n), np.empty(n + 1, dtype=int)
+        number[diagonal] = np.arange(len(diagonal))
+        ends = number[np.c_[self.layout.ends, [n, n]].take(used, axis=1)]
         super().__init__(matrix, ends, m + 1 + len(diagonal))
         self.real = self.significant(logs, tolerances.NOISE)
         if not self.real.all():
