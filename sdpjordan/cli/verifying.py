@@ -1,5 +1,7 @@
 """`sdpjordan verify`."""
 
+from fractions import Fraction
+
 from rich.text import Text
 
 from sdpjordan.base.errors import InputError
@@ -9,8 +11,10 @@ from sdpjordan.cli.progress import working
 from sdpjordan.cli.text import print_json
 from sdpjordan.formats.files import read
 from sdpjordan.formats.proofs import load_proof
-from sdpjordan.proofs.verifier.proof import Proof, outward
+from sdpjordan.proofs.verifier.proof import Proof, shown
 from sdpjordan.proofs.verifier.verify import verify
+
+_LABELS = {"value": "Value", "lower": "Lower bound", "upper": "Upper bound"}
 
 
 def run(*, file: str, proof_file: str, relax: bool, as_json: bool) -> Exit:
@@ -31,7 +35,10 @@ def report_proof(proof: Proof, as_json: bool) -> Exit:
     is_proved = proof.status != "unproved"
     if as_json:
         # The verifier leaves room for a float's shortest decimal to lie on its wrong side.
-        bounds = {"lower": proof.lower, "upper": proof.upper}
+        bounds: dict[str, object] = {"lower": proof.lower, "upper": proof.upper}
+        if exact := proof.exact:
+            sides = {"lower": _text(exact.lower), "upper": _text(exact.upper)}
+            bounds |= {"value": _text(proof.value), "exact": sides}
         texts = {"assumptions": list(proof.assumptions), "notes": list(proof.notes)}
         print_json({"status": proof.status, **bounds, **texts})
     else:
@@ -39,6 +46,10 @@ def report_proof(proof: Proof, as_json: bool) -> Exit:
             "Status": Text.assemble((proof.status, "green" if is_proved else "red"))
         }
         if proof.status in ("enclosed", "one_sided"):
-            rows["Lower bound"], rows["Upper bound"] = outward(proof.lower, proof.upper)
+            rows |= {_LABELS[key]: text for key, text in shown(proof).items()}
         terminal.show(terminal.facts(rows), terminal.lines(proof.notes))
     return Exit.OK if is_proved else Exit.NO_ANSWER
+
+
+def _text(fraction: Fraction | None) -> str | None:
+    return None if fraction is None else str(fraction)

@@ -1,6 +1,7 @@
 """The proof file. It holds vectors and a digest of the problem, but not the problem."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,15 +10,35 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.formats.archive import form
 from sdpjordan.formats.container import Container
 from sdpjordan.formats.streams import FilePath
+from sdpjordan.proofs.verifier.certificate import Exact, RationalPoint, Reading, require_short
 from sdpjordan.proofs.verifier.proof import STATUSES, Proof, Witness
 from sdpjordan.proofs.verifier.systems import CLAIMS
+
+
+def _fraction(numerator: int, denominator: int) -> Fraction:
+    require_short(numerator, denominator)
+    return Fraction(numerator, denominator)
+
 
 # The tags and keys are the format. A new one needs a new version.
 _FORMS = {
     "proof": form(
-        Proof, "status", "lower", "upper", "notes", "digest", "noise", "witnesses", "assumptions"
+        Proof,
+        "status",
+        "lower",
+        "upper",
+        "notes",
+        "digest",
+        "noise",
+        "witnesses",
+        "assumptions",
+        "exact",
     ),
     "witness": form(Witness, "claim", "point", "weights", "floor", "kernel", "relations", "flats"),
+    "exact": form(Exact, "lower", "upper", "reading", "points", "cones", "maximize"),
+    "reading": form(Reading, "row_roots", "column_roots", "fractions"),
+    "point": form(RationalPoint, "claim", "values", "labels", "kernels"),
+    "fraction": form(Fraction, "numerator", "denominator")._replace(build=_fraction),
 }
 _FILE = Container("proof", 2, "proof", _FORMS, "sdpjordan prove -o")
 
@@ -47,3 +68,14 @@ def _rehearse(proof: Proof) -> None:
             and all(map(sp.issparse, (witness.kernel, witness.relations, witness.flats)))
         ):
             raise TypeError("a witness has a part of the wrong kind")
+    if exact := proof.exact:
+        arrays = [exact.reading.row_roots, exact.reading.column_roots]
+        arrays += [array for point in exact.points for array in (point.labels, *point.kernels)]
+        numbers = [number for point in exact.points for number in point.values]
+        numbers += [*exact.reading.fractions, exact.lower or Fraction(), exact.upper or Fraction()]
+        if not (
+            all(point.claim in CLAIMS for point in exact.points)
+            and all(isinstance(array, np.ndarray) for array in arrays)
+            and all(isinstance(number, Fraction) for number in numbers)
+        ):
+            raise TypeError("the exact certificate has a part of the wrong kind")

@@ -8,6 +8,8 @@ A block is its upper triangle by columns. An off-diagonal entry takes `degree` c
 """
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -78,10 +80,20 @@ def pack_parts(parts: Floats) -> Floats:
 def unpack_parts(entries: Floats, order: int, degree: int) -> Floats:
     """The Hermitian (order, order, degree) arrays with a stack of unscaled upper triangles."""
     row, column, part = triangle(order, degree)
-    parts = np.zeros((*entries.shape[:-1], order, order, degree))
+    parts = np.zeros((*entries.shape[:-1], order, order, degree), np.result_type(entries, 0.0))
     parts[..., column, row, part] = np.where(part == 0, entries, -entries)
     parts[..., row, column, part] = entries
     return parts
+
+
+def unpack_entries(entries: NDArray[Any], cones: Sequence[Cone]) -> list[NDArray[Any]]:
+    """One array of Fractions for each cone, with a last axis for entries of several parts."""
+    arrays = np.split(entries, np.cumsum([cone.dimension for cone in cones]))[:-1]
+    for k, cone in enumerate(cones):
+        if isinstance(cone, MatrixCone):
+            parts = unpack_parts(arrays[k], cone.size, cone.degree)
+            arrays[k] = parts[..., 0] if cone.degree == 1 else parts + Fraction(0)
+    return arrays
 
 
 def svec(matrix: ArrayLike) -> Floats:

@@ -1,23 +1,26 @@
 """`prove`: solve, move the answer inside the cones, and have it verified."""
 
 import math
+import re
 import time
 from collections import deque
+from contextlib import suppress
+from fractions import Fraction
 
 import numpy as np
 
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.budget import AbandonedError, Budget, OutOfBudgetError
-from sdpjordan.base.errors import Error
+from sdpjordan.base.errors import Error, InputError
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.proofs.search import Search
 from sdpjordan.proofs.solves import Solves
 from sdpjordan.proofs.verifier.points import proved_value
-from sdpjordan.proofs.verifier.proof import Proof
-from sdpjordan.proofs.verifier.rounding import UnprovedError
+from sdpjordan.proofs.verifier.proof import Proof, Witness
+from sdpjordan.proofs.verifier.rounding import HUGE, UnprovedError
 from sdpjordan.proofs.verifier.systems import statement_of
-from sdpjordan.proofs.verifier.verify import concluded
+from sdpjordan.proofs.verifier.verify import concluded, require_flint
 from sdpjordan.solving.result import Reduction, Result
 
 # What the search holds at once, in vectors with an entry for each row and each variable.
@@ -31,20 +34,54 @@ def prove(
     time_limit: float | None = None,
     reuse: Result | Reduction | None = None,
     noise: float = tolerances.ROUNDING,
+    exact: bool = False,
+    bound: Fraction | int | str | None = None,
+    side: str | None = None,
 ) -> Proof:
     """Enclose the optimal value, or prove that there is none, in spite of all rounding errors.
 
-    `solver` and `reuse` are as in `solve`. `time_limit`, in seconds, covers it all.
-    `noise` is as in `solve`, but may not be raised.
+    `solver`, `time_limit` and `reuse` are as in `solve`. So is `noise`, but it may not be raised.
+    `exact` seeks rational points, and the value as a fraction where they meet. `bound` seeks one
+    with that very objective, and implies `exact`. `side` is "lower" or "upper", for only that one.
     """
     given, limit = snapshot(problem), Options(time_limit=time_limit).time_limit
     budget = Budget(deadline=math.inf if limit is None else time.monotonic() + limit)
+    if side not in (None, "lower", "upper"):
+        raise InputError(f'side must be "lower" or "upper", not {side!r}.')
+    target = None if bound is None else as_bound(bound)
     memory.require(8 * _VECTORS * sum(given.A.shape), "A proof, with every block held whole,")
-    statement = statement_of(given, noise)
+    statement, data = statement_of(given, noise), None
+    if exact or target is not None:
+        require_flint()
+        from sdpjordan.proofs.exact.search import data_of, rational_points
+
+        data = data_of(statement)
     solves = Solves(given, statement, solver, budget, reuse)
-    # The sides take turns, so that a hard one cannot use up the time of an easy one.
-    queue = deque((claim, Search(claim, solves)) for claim in solves.claims)
-    witnesses, values, reasons = {}, {}, {}
+    unwanted = side and ("dual" if (side == "upper") != given.maximize else "primal")
+    claims = [claim for claim in solves.claims if claim != unwanted]
+    checked, is_final, reasons = None, False, dict[str, str]()
+    if data:
+        target = target and (-target if given.maximize else target)
+        checked, is_final = rational_points(claims, solves, data, target, reasons)
+    witnesses, values = _in_floats([] if is_final else claims, solves, reasons)
+    return concluded(statement, witnesses, values, reasons, checked)
+
+
+def as_bound(bound: object) -> Fraction:
+    """A float is the decimal that it prints as."""
+    with suppress(ValueError, ZeroDivisionError):
+        is_vast = re.search(r"e[-+]?[\d_]{4}", text := str(bound), re.IGNORECASE)
+        if not is_vast and abs(fraction := Fraction(text)) < HUGE:
+            return fraction
+    raise InputError("bound must be a fraction or a decimal of ordinary size, such as 24/625.")
+
+
+def _in_floats(
+    claims: list[str], solves: Solves, reasons: dict[str, str]
+) -> tuple[tuple[Witness, ...], dict[str, float]]:
+    """The sides take turns, so that a hard one cannot use up the time of an easy one."""
+    queue = deque((claim, Search(claim, solves)) for claim in claims)
+    witnesses, values = {}, {}
     while queue:
         claim, search = queue.popleft()
         try:
@@ -59,5 +96,4 @@ def prove(
             reasons[claim] = "the time limit was reached"
         except (UnprovedError, AbandonedError, Error) as error:
             reasons[claim] = str(error)
-    found = tuple(witnesses[claim] for claim in solves.claims if claim in witnesses)
-    return concluded(statement, found, values, reasons)
+    return tuple(witnesses[claim] for claim in claims if claim in witnesses), values

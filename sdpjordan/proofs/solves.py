@@ -51,6 +51,8 @@ class Solves:
         solving = sum(event.estimate for event in result.trace if event.name == result.solver)
         #: What a solve costs, by the planner's model and so on any machine.
         self.seconds = solving + self._check
+        #: The computed optimal value, as that of a minimisation.
+        self.value = result.objective and self._sense * result.objective
         self._is_cheap = self._is_reduced and result.objective is not None and solving < self._check
 
     @property
@@ -86,7 +88,10 @@ class Solves:
         """Without an interior, the first solve is only good to the square root of its accuracy."""
         if not face.is_whole:
             return self._on_face(system, face, np.zeros(len(face.zero)), tolerances.FINER)
-        return None if self._finer is self._first else self._point(system.claim, self._finer)
+        return self.finest(system.claim)
+
+    def finest(self, claim: str) -> Floats | None:
+        return None if self._finer is self._first else self._point(claim, self._finer)
 
     def shifted(self, system: System, face: Face, shift: Floats, tolerance: float) -> Floats | None:
         """A good point of the system that stays in the face when `shift` is taken from it."""

@@ -33,7 +33,7 @@ class Planted(NamedTuple):
         )
 
 
-def planted(seed, kind=None):
+def planted(seed, kind=None, scaled=True):
     """Unless the kind is "interior", sides may lack an interior point and rows may be dependent."""
     rng = np.random.default_rng(seed)
     kind = kind or rng.choice(KINDS)
@@ -41,6 +41,7 @@ def planted(seed, kind=None):
     is_standard = kind not in ("inequalities", "quadratic")
     cones += [sj.Free(rng.integers(1, 3))] * (is_standard and rng.random() < 0.4)
     space = _Space(cones, rng)
+    space.reach *= scaled
     build = space.in_standard_form if is_standard else space.with_inequalities
     return build(kind, sense=int(rng.choice([-1, 1])), offset=int(rng.integers(-9, 10)))
 

@@ -11,6 +11,8 @@ objective is at most some number. In reading order:
     points        the statement itself, on a face of the cone if need be
     proof, verify what a proof holds, and the public call
 
+An exact `certificate` is checked by `rational` alone, which needs none of the assumptions below.
+
 Assumptions:
 
 1. Arithmetic is IEEE 754 binary64, rounded to nearest, with gradual underflow. This is tested.

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
 
 from sdpjordan.base.arrays import Floats, Sparse
 from sdpjordan.model.problem import html_table
+from sdpjordan.proofs.verifier.certificate import Exact
 
 STATUSES = ("unproved", "one_sided", "enclosed", "primal_infeasible", "dual_infeasible")
 _DIGITS = 12
@@ -48,10 +50,15 @@ class Proof:
     noise: float
     witnesses: tuple[Witness, ...]
     assumptions: tuple[str, ...] = ()
+    exact: Exact | None = None
+
+    @property
+    def value(self) -> Fraction | None:
+        """The optimal value, where rational points of both sides have it."""
+        return self.exact.lower if self.exact and self.exact.lower == self.exact.upper else None
 
     def _facts(self) -> dict[str, str]:
-        lower, upper = outward(self.lower, self.upper)
-        return {"status": self.status, "lower": lower, "upper": upper}
+        return {"status": self.status} | shown(self)
 
     def __repr__(self) -> str:
         facts = ", ".join(f"{key} {value}" for key, value in self._facts().items())
@@ -59,6 +66,19 @@ class Proof:
 
     def _repr_html_(self) -> str:
         return html_table("Proof", self._facts() | {"notes": " ".join(self.notes)})
+
+
+def shown(proof: Proof) -> dict[str, str]:
+    """The value, or else the bounds, each as a fraction if it was rounded from a short one."""
+    if proof.value is not None:
+        return {"value": str(proof.value)}
+    texts = dict(zip(("lower", "upper"), outward(proof.lower, proof.upper), strict=True))
+    for side in texts if proof.exact else ():
+        fraction = getattr(proof.exact, side)
+        is_short = fraction is not None and len(str(fraction)) <= 2 * _DIGITS
+        if is_short and math.isclose(fraction, getattr(proof, side), rel_tol=1e-15):
+            texts[side] = str(fraction)
+    return texts
 
 
 def outward(lower: float, upper: float) -> tuple[str, str]:

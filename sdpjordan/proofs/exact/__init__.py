@@ -1,0 +1,1 @@
+"""The search for exact certificates: rational points within the optimal face."""

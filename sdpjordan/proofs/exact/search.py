@@ -1,0 +1,90 @@
+"""The search for rational points on both sides, or for one at a given bound."""
+
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+from sdpjordan.base import tolerances
+from sdpjordan.base.errors import InputError
+from sdpjordan.model.fractions import as_fractions, read
+from sdpjordan.model.problem import derive
+from sdpjordan.proofs.exact.sides import Side
+from sdpjordan.proofs.solves import Solves
+from sdpjordan.proofs.verifier.certificate import Reading
+from sdpjordan.proofs.verifier.rational import Data, magnitudes
+from sdpjordan.proofs.verifier.rounding import UnprovedError
+from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
+from sdpjordan.proofs.verifier.verify import Checked
+
+
+def data_of(statement: Statement) -> Data:
+    """Raises `InputError` for a datum that is no simple fraction."""
+    problem, sign = statement.primal.problem, -1 if statement.maximize else 1
+    if statement.primal.P.nnz:
+        raise InputError(
+            "An exact proof needs a linear objective; bound the quadratic one by a rotated cone."
+        )
+    data = as_fractions(derive(problem, c=sign * problem.c, offset=sign * problem.offset))
+    if (found := data.floats())[0]:
+        raise InputError(
+            f"An exact proof needs data that are simple fractions, and {found[1]} is none "
+            f"({found[0]:,} in all)."
+        )
+    sizes = magnitudes(problem, data.row_roots, data.column_roots)[0]
+    fractions = read(np.abs(sizes), -(sizes < 0).astype(int)).fractions()
+    try:
+        return Data(statement.primal, Reading(data.row_roots, data.column_roots, tuple(fractions)))
+    except UnprovedError as error:
+        raise InputError(f"An exact proof needs simple fractions, and {error}.") from None
+
+
+@np.errstate(all="ignore")
+def rational_points(
+    claims: list[str], solves: Solves, data: Data, bound: Fraction | None, reasons: dict[str, str]
+) -> tuple[Checked, bool]:
+    """What is proved exactly, and whether that is all that floats could prove.
+
+    `bound` is for the minimisation, and `reasons` gains one for each side without a point.
+    """
+    sides = [Side(claim, data, solves) for claim in claims]
+    if bound is None or claims[0] in CLAIMS[2:]:
+        is_final = _to_the_optimum(sides)
+    else:
+        sides, is_final = _to_the_bound(sides, bound, solves.value), True
+    reasons |= {side.claim: side.reason for side in sides if not side.best}
+    points = {side.claim: side.best[:2] for side in sides if side.best}
+    return Checked(data.reading, data.changed, points), is_final
+
+
+def _to_the_optimum(sides: list[Side]) -> bool:
+    """Ever dearer attempts, until the sides meet. The value of one is a target for the other."""
+    for stage, side in product(range(len(sides[0].sources)), sides):
+        source = side.sources[stage]
+        flat = {s: s.best.value for s in sides if s.best and s.best.is_flat}
+        if side not in flat or len(flat) == len(sides):
+            others = [-value for other, value in flat.items() if other is not side]
+            side.seek(source, others[0] if others and source == side.afresh else None)
+        values = [s.best.value for s in sides if s.best and s.best.is_flat]
+        if len(values) == len(sides) and (len(sides) == 1 or not sum(values)):
+            return True
+    return False
+
+
+def _to_the_bound(sides: list[Side], bound: Fraction, value: float | None) -> list[Side]:
+    """The sides that were tried. Which they are shows in the computed value, unless it is near."""
+    targets = {side: bound if side.claim == "primal" else -bound for side in sides}
+    if value is not None and abs(bound - value) > tolerances.LOOSE_BOUND * max(abs(value), 1.0):
+        likely = [side for side in sides if (side.claim == "primal") == (bound > value)]
+        if not likely:
+            sides[0].reason = "the optimal value lies beyond the bound"
+            return sides
+        sides = likely
+    for side in sides:
+        # Without the target at last, as the feasible points may all be better than it.
+        for target, source in product((targets[side], None), side.sources):
+            if not side.best:
+                side.seek(source, target)
+            if side.best and side.best.value > targets[side]:
+                side.best = None
+    return [side for side in sides if side.best] or sides
