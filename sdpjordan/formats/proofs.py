@@ -10,7 +10,7 @@ from sdpjordan.base.errors import InputError
 from sdpjordan.formats.archive import form
 from sdpjordan.formats.container import Container
 from sdpjordan.formats.streams import FilePath
-from sdpjordan.proofs.verifier.certificate import Exact, RationalPoint, Reading, require_short
+from sdpjordan.proofs.verifier.certificate import Exact, RationalPoint, require_short
 from sdpjordan.proofs.verifier.proof import STATUSES, Proof, Witness
 from sdpjordan.proofs.verifier.systems import CLAIMS
 
@@ -35,8 +35,7 @@ _FORMS = {
         "exact",
     ),
     "witness": form(Witness, "claim", "point", "weights", "floor", "kernel", "relations", "flats"),
-    "exact": form(Exact, "lower", "upper", "reading", "points", "cones", "maximize"),
-    "reading": form(Reading, "row_roots", "column_roots", "fractions"),
+    "exact": form(Exact, "lower", "upper", "points", "cones", "sense", "row_roots", "column_roots"),
     "point": form(RationalPoint, "claim", "values", "labels", "kernels"),
     "fraction": form(Fraction, "numerator", "denominator")._replace(build=_fraction),
 }
@@ -68,14 +67,11 @@ def _rehearse(proof: Proof) -> None:
             and all(map(sp.issparse, (witness.kernel, witness.relations, witness.flats)))
         ):
             raise TypeError("a witness has a part of the wrong kind")
-    if exact := proof.exact:
-        arrays = [exact.reading.row_roots, exact.reading.column_roots]
-        arrays += [array for point in exact.points for array in (point.labels, *point.kernels)]
-        numbers = [number for point in exact.points for number in point.values]
-        numbers += [*exact.reading.fractions, exact.lower or Fraction(), exact.upper or Fraction()]
+    for point in proof.exact.points if proof.exact else ():
         if not (
-            all(point.claim in CLAIMS for point in exact.points)
-            and all(isinstance(array, np.ndarray) for array in arrays)
-            and all(isinstance(number, Fraction) for number in numbers)
+            point.claim in CLAIMS
+            and all(isinstance(array, np.ndarray) for array in (point.labels, *point.kernels))
+            and all(isinstance(value, Fraction) for value in point.values)
         ):
-            raise TypeError("the exact certificate has a part of the wrong kind")
+            raise TypeError("a rational point has a part of the wrong kind")
+    repr(proof)

@@ -53,18 +53,18 @@ def prove(
     statement, data = statement_of(given, noise), None
     if exact or target is not None:
         require_flint()
-        from sdpjordan.proofs.exact.search import data_of, rational_points
+        from sdpjordan.proofs.exact.search import rational_points
+        from sdpjordan.proofs.verifier.rational import Data
 
-        data = data_of(statement)
+        data = Data(statement)
     solves = Solves(given, statement, solver, budget, reuse)
     unwanted = side and ("dual" if (side == "upper") != given.maximize else "primal")
     claims = [claim for claim in solves.claims if claim != unwanted]
-    checked, is_final, reasons = None, False, dict[str, str]()
+    found, is_final, reasons = None, False, dict[str, str]()
     if data:
-        target = target and (-target if given.maximize else target)
-        checked, is_final = rational_points(claims, solves, data, target, reasons)
+        found, is_final = rational_points(claims, solves, data, target, reasons)
     witnesses, values = _in_floats([] if is_final else claims, solves, reasons)
-    return concluded(statement, witnesses, values, reasons, checked)
+    return concluded(statement, witnesses, values, reasons, found, data.assumptions if data else ())
 
 
 def as_bound(bound: object) -> Fraction:

@@ -6,55 +6,29 @@ from itertools import product
 import numpy as np
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.errors import InputError
-from sdpjordan.model.fractions import as_fractions, read
-from sdpjordan.model.problem import derive
 from sdpjordan.proofs.exact.sides import Side
 from sdpjordan.proofs.solves import Solves
-from sdpjordan.proofs.verifier.certificate import Reading
-from sdpjordan.proofs.verifier.rational import Data, magnitudes
-from sdpjordan.proofs.verifier.rounding import UnprovedError
-from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
-from sdpjordan.proofs.verifier.verify import Checked
-
-
-def data_of(statement: Statement) -> Data:
-    """Raises `InputError` for a datum that is no simple fraction."""
-    problem, sign = statement.primal.problem, -1 if statement.maximize else 1
-    if statement.primal.P.nnz:
-        raise InputError(
-            "An exact proof needs a linear objective; bound the quadratic one by a rotated cone."
-        )
-    data = as_fractions(derive(problem, c=sign * problem.c, offset=sign * problem.offset))
-    if (found := data.floats())[0]:
-        raise InputError(
-            f"An exact proof needs data that are simple fractions, and {found[1]} is none "
-            f"({found[0]:,} in all)."
-        )
-    sizes = magnitudes(problem, data.row_roots, data.column_roots)[0]
-    fractions = read(np.abs(sizes), -(sizes < 0).astype(int)).fractions()
-    try:
-        return Data(statement.primal, Reading(data.row_roots, data.column_roots, tuple(fractions)))
-    except UnprovedError as error:
-        raise InputError(f"An exact proof needs simple fractions, and {error}.") from None
+from sdpjordan.proofs.verifier.certificate import Exact
+from sdpjordan.proofs.verifier.rational import Data
+from sdpjordan.proofs.verifier.systems import CLAIMS
 
 
 @np.errstate(all="ignore")
 def rational_points(
     claims: list[str], solves: Solves, data: Data, bound: Fraction | None, reasons: dict[str, str]
-) -> tuple[Checked, bool]:
+) -> tuple[Exact, bool]:
     """What is proved exactly, and whether that is all that floats could prove.
 
-    `bound` is for the minimisation, and `reasons` gains one for each side without a point.
+    `reasons` gains one for each side without a point.
     """
     sides = [Side(claim, data, solves) for claim in claims]
     if bound is None or claims[0] in CLAIMS[2:]:
         is_final = _to_the_optimum(sides)
     else:
-        sides, is_final = _to_the_bound(sides, bound, solves.value), True
+        sides, is_final = _to_the_bound(sides, data.sense * bound, solves.value), True
     reasons |= {side.claim: side.reason for side in sides if not side.best}
     points = {side.claim: side.best[:2] for side in sides if side.best}
-    return Checked(data.reading, data.changed, points), is_final
+    return data.certificate(points), is_final
 
 
 def _to_the_optimum(sides: list[Side]) -> bool:

@@ -112,7 +112,7 @@ class Side:
     @cached_property
     def _roots(self) -> Floats:
         """The variables of the system in floats, over those of the rational one."""
-        squares, rows = self._system.w.astype(float), self._data.row_roots
+        squares, rows = self._system.w.astype(float), self._data.read.row_roots
         if self.claim in ("dual", "primal_infeasible"):
             squares[: len(rows)] /= 1 + rows
         return np.sqrt(squares)

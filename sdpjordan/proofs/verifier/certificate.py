@@ -25,15 +25,6 @@ def require_short(*numbers: int) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """The data as fractions: the rows and columns that hold a √2, and a fraction for each size."""
-
-    row_roots: Mask
-    column_roots: Mask
-    fractions: tuple[Fraction, ...]
-
-
-@dataclass(frozen=True, eq=False)
 class RationalPoint:
     """The point `values[labels]` of a claim's system, and null vectors for each of its matrices."""
 
@@ -48,15 +39,16 @@ class Exact:
     """Rational points and their objectives, each None for a side that has no such point.
 
     `x` and `s` have an array of Fractions for each cone. In `y`, and outside the matrices, they
-    lack any √2 that `reading` marks.
+    lack the √2 that `row_roots` and `column_roots` mark.
     """
 
     lower: Fraction | None
     upper: Fraction | None
-    reading: Reading
     points: tuple[RationalPoint, ...]
     cones: tuple[Cone, ...]
-    maximize: bool
+    sense: int
+    row_roots: Mask
+    column_roots: Mask
 
     @cached_property
     def x(self) -> list[NDArray[Any]] | None:
@@ -66,14 +58,14 @@ class Exact:
     @cached_property
     def y(self) -> NDArray[Any] | None:
         z = self._point("dual", "primal_infeasible")
-        return None if z is None else z[: len(self.reading.row_roots)] * (-1) ** self.maximize
+        return None if z is None else z[: len(self.row_roots)] * self.sense
 
     @cached_property
     def s(self) -> list[NDArray[Any]] | None:
         if (z := self._point("dual", "primal_infeasible")) is None:
             return None
-        s = np.full(len(self.reading.column_roots), Fraction(0))
-        s[Layout(self.cones).conic] = z[len(self.reading.row_roots) :]
+        s = np.full(len(self.column_roots), Fraction(0))
+        s[Layout(self.cones).conic] = z[len(self.row_roots) :]
         return unpack_entries(s, self.cones)
 
     def picked(self, M: Sparse) -> NDArray[Any]:
@@ -86,7 +78,7 @@ class Exact:
             )
         entries, M = np.full(M.shape[0], Fraction(0)), M.tocoo(copy=True)
         M.eliminate_zeros()
-        factors = M.data * np.where(self.reading.column_roots[M.col], SQRT2, 1.0)
+        factors = M.data * np.where(self.column_roots[M.col], SQRT2, 1.0)
         if z[M.col[~np.isclose(factors, factors.round())]].any():
             raise InputError("A variable of the model is √2 times a fraction.")
         entries[M.row] = z[M.col] * factors.round().astype(int).astype(object)

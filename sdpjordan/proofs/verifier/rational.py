@@ -1,9 +1,9 @@
-"""The check of an exact certificate. It stands alone, and no rounding error can affect it.
+"""The check of an exact certificate. No rounding error can affect it.
 
 The problem is: minimise c·x + offset with A x = b and x in K. The four claims, and why a point of
 each system proves its claim, are at the head of `systems`.
 
-**The data** are fractions, which the certificate supplies and `Data` compares with the floats. The
+**The data** are fractions, which `as_fractions` guesses and `Data` compares with the floats. The
 √2 of `svec` is taken out by a change of variables: x = √2 ξ at the `column_roots`, and y = η/√2 at
 the `row_roots`, whose rows are divided by √2. In the same way s = √2 σ, so that Aᵀy + s = c
 becomes Aᵀη + w σ = c, with w = 2 at the column roots and 1 elsewhere. The roots of a matrix are
@@ -14,6 +14,7 @@ guess is sound.
 """
 
 import math
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -24,19 +25,22 @@ from numpy.typing import NDArray
 
 from sdpjordan.base import memory
 from sdpjordan.base.arrays import Floats, Ints, Mask, row_indices
+from sdpjordan.base.errors import InputError
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.cones import Free
+from sdpjordan.model.fractions import Numbers, as_fractions
 from sdpjordan.model.layout import Layout
-from sdpjordan.model.problem import Problem, layout_of
-from sdpjordan.proofs.verifier.certificate import RationalPoint, Reading, require_short
+from sdpjordan.model.problem import derive, layout_of
+from sdpjordan.proofs.verifier.certificate import Exact, RationalPoint, require_short
 from sdpjordan.proofs.verifier.rounding import UnprovedError
-from sdpjordan.proofs.verifier.systems import CLAIMS, System
+from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
 
 #: An array of FLINT's fractions.
 Rationals = NDArray[Any]
 
-# A datum's fraction has at most this many digits, and is within this part of its float.
-DIGITS, NEAR = 12, Fraction(1, 2**50)
+_NEAR = Fraction(1, 2**50)
+_NOT_SIMPLE = "An exact proof needs data that are simple fractions, and"
+_AS_READ = "The data are the simple fractions that they are roundings of"
 
 
 class RationalSystem(NamedTuple):
@@ -52,45 +56,51 @@ class RationalSystem(NamedTuple):
     w: Ints
 
 
-def magnitudes(problem: Problem, row_roots: Mask, column_roots: Mask) -> tuple[Floats, Ints, Ints]:
-    """The distinct sizes of the data, negated where they hold a √2. Then for each entry of A, b, c
-    and the offset in turn, its place among those, and the factor that it has besides.
-    """
-    r, k = row_roots.astype(int), column_roots.astype(int)
-    floats = np.concatenate([problem.A.data, problem.b, problem.c, [problem.offset]])
-    powers = np.concatenate([k[problem.A.indices] - r[row_indices(problem.A)], -r, k, [0]])
-    sizes, places = np.unique(np.where(powers, -1, 1) * np.abs(floats), return_inverse=True)
-    return sizes, places, np.sign(floats).astype(int) * np.where(powers == 1, 2, 1)
-
-
 class Data:
-    """A, b, c and the offset as fractions. `changed` has those that are not just their floats."""
+    """A, b, c and the offset as fractions, or `InputError` for a datum that is no simple one."""
 
-    def __init__(self, primal: System, reading: Reading) -> None:
-        if primal.P.nnz:
-            raise UnprovedError("the objective is quadratic")
-        problem = primal.problem
-        layout, (m, n) = layout_of(problem), problem.A.shape
-        rows, roots = (np.asarray(r, dtype=bool) for r in (reading.row_roots, reading.column_roots))
-        if (rows.shape, roots.shape) != ((m,), (n,)) or not _keep_the_cones(roots, layout):
-            raise UnprovedError("the roots of two do not fit the problem")
-        sizes, places, factors = magnitudes(problem, rows, roots)
-        if len(sizes) != len(reading.fractions):
-            raise UnprovedError("the fractions do not fit the problem")
-        pairs = list(zip(sizes.tolist(), reading.fractions, strict=True))
-        for size, fraction in pairs:
-            require_short(fraction.numerator, fraction.denominator)
-            if not _is_reading(size, fraction):
-                raise UnprovedError(f"the fraction given for the datum {abs(size)} is not its own")
-        # Where there is a block, `svec` accounts for a √2 beside a number that a float can hold.
-        self.changed = [
-            (size, f)
-            for size, f in pairs
-            if f != (float(f) if size < 0 and layout.blocks else size)
-        ]
-        data = _rationals(reading.fractions)[places] * factors.astype(object)
-        self.A, self.b, self.c, (self.offset,) = np.split(data, np.cumsum([problem.A.nnz, m, n]))
-        self.problem, self.reading, self.row_roots, self.w = problem, reading, rows, 1 + roots
+    def __init__(self, statement: Statement) -> None:
+        if statement.primal.P.nnz:
+            raise InputError("An exact proof needs a linear objective; bound a square by a cone.")
+        self.problem = problem = statement.primal.problem
+        self.sense = sense = -1 if statement.maximize else 1
+        c, offset = sense * problem.c, sense * problem.offset
+        self.read = read = as_fractions(derive(problem, c=c, offset=offset))
+        if (found := read.floats())[0]:
+            raise InputError(f"{_NOT_SIMPLE} {found[1]} is none ({found[0]:,} in all).")
+        r, k, A = read.row_roots.astype(int), read.column_roots.astype(int), problem.A
+        if not _keep_the_cones(read.column_roots, layout_of(problem)):
+            raise InputError(f"{_NOT_SIMPLE} a cone holds a √2 that cannot be taken out.")
+        self.w, self.assumptions = 1 + k, tuple[str, ...]()
+        self.A = self._matched(read.A, A.data, k[A.indices] - r[row_indices(A)])
+        self.b = self._matched(read.b, problem.b, -r)
+        self.c = sense * self._matched(read.c, c, k)
+        (self.offset,) = sense * self._matched(read.offset, np.array([offset]), np.array([0]))
+
+    def _matched(self, numbers: Numbers, floats: Floats, powers: Ints) -> Rationals:
+        """The fractions, if each is within 2⁻⁵⁰ of its float times its power of √2."""
+        first, places = np.unique(numbers.places, return_index=True)[1], numbers.places
+        is_alike = ((floats[first][places] == floats) & (powers[first][places] == powers)).all()
+        for k, fraction in zip(first, numbers.distinct, strict=True):
+            square = Fraction(floats[k]) * abs(Fraction(floats[k])) * Fraction(2) ** int(powers[k])
+            miss = abs(fraction * abs(fraction) - square)
+            if miss > (2 * _NEAR - _NEAR**2) * abs(square) or not is_alike:
+                raise InputError(f"{_NOT_SIMPLE} {floats[k]} is none.")
+            # `svec` accounts for a √2 beside a number that a float can hold.
+            is_svec = powers[k] and layout_of(self.problem).blocks and float(fraction) == fraction
+            if miss and not is_svec:
+                meant = f"{fraction / 2 ** int(powers[k] > 0)}{' √2' * bool(powers[k])}"
+                self.assumptions = (f"{_AS_READ}, such as {meant} for {floats[k]}.",)
+        return _rationals(numbers.distinct)[places]
+
+    def certificate(self, found: Mapping[str, tuple[RationalPoint, Fraction]]) -> Exact:
+        """For each claim, a point and its `exact_value`."""
+        lower = -self.sense * found["dual"][1] if "dual" in found else None
+        upper = self.sense * found["primal"][1] if "primal" in found else None
+        lower, upper = (lower, upper) if self.sense > 0 else (upper, lower)
+        points = tuple(point for point, _ in found.values())
+        roots = self.read.row_roots, self.read.column_roots
+        return Exact(lower, upper, points, self.problem.cones, self.sense, *roots)
 
     def system(self, claim: str) -> RationalSystem:
         """The variables are ξ, or (η, σ) with σ on the cones alone. A ray has no right sides."""
@@ -122,19 +132,7 @@ def _keep_the_cones(roots: Mask, layout: Layout) -> bool:
     ) and all((roots[s.diagonal[:, 0]] == roots[s.diagonal[:, -1]]).all() for s in layout.spins)
 
 
-def _is_reading(size: float, fraction: Fraction) -> bool:
-    """An integer is itself. Any other datum is a short fraction or decimal within its rounding."""
-    if size % 1 == 0 and abs(size) < 2**53:
-        return fraction == size >= 0
-    plain = size if size > 0 else -size / math.sqrt(2)
-    is_short = 0 < fraction.numerator * fraction.denominator <= 10**DIGITS
-    if not (is_short or fraction == Fraction(f"{plain:.{DIGITS - 1}e}")):
-        return False
-    ratio = fraction**2 * (2 if size < 0 else 1) / Fraction(size) ** 2
-    return (1 - NEAR) ** 2 <= ratio <= (1 + NEAR) ** 2
-
-
-def _rationals(fractions: tuple[Fraction, ...]) -> Rationals:
+def _rationals(fractions: Iterable[Fraction]) -> Rationals:
     return np.array([fmpq(f.numerator, f.denominator) for f in fractions], dtype=object)
 
 

@@ -10,7 +10,8 @@ import pytest
 
 import sdpjordan as sj
 from benchmarks.families import hamming
-from sdpjordan.proofs.verifier import verify
+from sdpjordan.model.fractions import as_fractions
+from sdpjordan.proofs.verifier import rational, verify
 from sdpjordan.proofs.verifier.certificate import RationalPoint
 from sdpjordan.proofs.verifier.rational import is_semidefinite
 from tests.proofs.planted import planted
@@ -35,7 +36,7 @@ def with_point(problem, claim, values, kernels=()):
 
 
 def test_claimed_values_are_worked_out_afresh(proof):
-    assert sj.verify(CUBE, forged(proof, lower=F(6), upper=F(6), maximize=False)).value == F(16, 3)
+    assert sj.verify(CUBE, forged(proof, lower=F(6), upper=F(6), sense=1)).value == F(16, 3)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -100,24 +101,25 @@ def test_one_tiny_negative_pivot_is_found_whatever_the_guess(seed):
         assert not any(is_semidefinite(matrix(-1), guess, null[:, :k]) for k in range(3))
 
 
-@pytest.mark.parametrize("fraction", [F(3, 10), F(1, 3) + F(1, 10**17), F(-1, 3), F(0)])
-def test_a_datum_is_read_only_as_its_simple_fraction(fraction):
+@pytest.mark.parametrize("fraction", [F(3, 10), F(1, 3) + F(1, 10**15), F(-1, 3), F(0)])
+def test_the_fractions_are_compared_with_the_data(fraction, monkeypatch):
+    def misread(problem):
+        (read := as_fractions(problem)).b.distinct[0] = fraction
+        return read
+
     problem = sj.Problem([1], [[1]], [1 / 3], [sj.Nonnegative(1)])
     proof = sj.prove(problem, exact=True)
-    reading = proof.exact.reading
-    fractions = tuple(fraction if f == F(1, 3) else f for f in reading.fractions)
-    point = RationalPoint("primal", (fraction,), np.arange(1), ())
-    found = sj.verify(
-        problem, forged(proof, reading=replace(reading, fractions=fractions), points=(point,))
-    )
-    assert (
-        proof.value == F(1, 3) and found.status == "unproved" and "datum" in " ".join(found.notes)
-    )
+    assert proof.value == F(1, 3)
+    assert "1/3 for 0.33" in sj.verify(problem, replace(proof, assumptions=())).assumptions[0]
+    monkeypatch.setattr(rational, "as_fractions", misread)
+    with pytest.raises(sj.InputError, match=r"0\.33"):
+        sj.verify(problem, proof)
 
 
-def test_the_roots_of_a_matrix_cannot_be_moved(proof):
-    reading = replace(proof.exact.reading, column_roots=~proof.exact.reading.column_roots)
-    assert sj.verify(CUBE, forged(proof, reading=reading)).status == "unproved"
+def test_a_root_of_two_that_svec_did_not_make_is_an_assumption():
+    problem = sj.Problem([1, 1], [[2**0.5, 8**0.5]], [2**0.5], [sj.Nonnegative(2)])
+    proof = sj.prove(problem, exact=True)
+    assert proof.value == F(1, 2) and "1 √2 for 1.41" in proof.assumptions[0]
 
 
 def test_a_certificate_does_not_carry_over_to_another_problem(proof):
@@ -125,7 +127,8 @@ def test_a_certificate_does_not_carry_over_to_another_problem(proof):
     with pytest.raises(sj.InputError, match="another problem"):
         sj.verify(other, proof)
     digest = sj.prove(other, time_limit=0).digest
-    assert sj.verify(other, replace(proof, digest=digest)).status == "unproved"
+    found = sj.verify(other, replace(proof, digest=digest)).exact
+    assert (found.lower, found.upper) == (None, F(32, 3))
 
 
 @pytest.mark.parametrize(
