@@ -73,11 +73,11 @@ class Translation:
         members = [_membership(c) for c in constraints if not isinstance(c, kinds.DummyConstraint)]
         equalities = [member for member in members if isinstance(member.cone, sj.Free)]
         others = [member for member in members if not isinstance(member.cone, sj.Free)]
-        self._members = equalities + others
+        self.members = equalities + others
         self._equations = count = sum(member.cone.size for member in equalities)
-        self._packing = _stacked_packing(self._members)
+        self._packing = _stacked_packing(self.members)
 
-        M, g = self._affine_map(e for member in self._members for e in member.expressions)
+        M, g = self._affine_map(e for member in self.members for e in member.expressions)
         M, g = sp.csr_array((self._packing @ M).real), (self._packing @ g).real
         bound_rows, bounds = self._bounds()
         cones = [member.cone for member in others]
@@ -111,14 +111,14 @@ class Translation:
     def duals(self, y: np.ndarray | None, s: np.ndarray | None) -> dict[Any, Any]:
         """The dual value of each constraint, or None for each."""
         if y is None or s is None:
-            return dict.fromkeys([*self._dummies, *(m.constraint for m in self._members)])
+            return dict.fromkeys([*self._dummies, *(m.constraint for m in self.members)])
         # PICOS reports the duals of the minimisation, whichever the model's sense.
         sign = -1.0 if self.problem.maximize else 1.0
         multipliers = np.concatenate([sign * y[: self._equations], s[self._width :]])
         entries = multipliers[: self._packing.shape[0]] @ self._packing.conj()
         duals = {dummy: cvxopt.spmatrix([], [], [], dummy.size) for dummy in self._dummies}
         start = 0
-        for constraint, _, _, is_complex in self._members:
+        for constraint, _, _, is_complex in self.members:
             dual = entries[start : (start := start + len(constraint))]
             dual = np.ascontiguousarray(dual if is_complex else dual.real)
             duals[constraint] = cvxopt.matrix(dual, constraint.size)

@@ -25,7 +25,7 @@ class Suite(NamedTuple):
 SUITES = {
     "SumOfSquares": Suite("SumOfSquares==1.3.1", ["tests"], in_archive=True),
     "PEPit": Suite("PEPit==0.5.1", ["tests"], in_archive=True),
-    "cvxpy": Suite("cvxpy==1.9.4", [f"tests/test_{name}.py" for name in _CVXPY_TESTS.split()]),
+    "cvxpy": Suite("cvxpy==1.10.0", [f"tests/test_{name}.py" for name in _CVXPY_TESTS.split()]),
     "toqito": Suite("toqito==1.1.8", _TOQITO_PARTS.split()),
 }
 # toqito pins older versions of CVXPY and SCS than ours, so it comes without its dependencies.
