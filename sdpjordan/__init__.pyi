@@ -18,6 +18,8 @@ from sdpjordan.formats.maps import load_map as load_map
 from sdpjordan.formats.maps import save_map as save_map
 from sdpjordan.formats.proofs import load_proof as load_proof
 from sdpjordan.formats.proofs import save_proof as save_proof
+from sdpjordan.groups.invariants import Orbitals as Orbitals
+from sdpjordan.groups.invariants import orbitals as orbitals
 from sdpjordan.model.cones import PSD as PSD
 from sdpjordan.model.cones import Cone as Cone
 from sdpjordan.model.cones import Exponential as Exponential

@@ -11,16 +11,18 @@ import sdpjordan as sj
 EXPORTS = {
     "sdpjordan": """
         Backend Cone Error Estimate Exponential Free HermitianPSD Inequalities Power
-        InputError Nonnegative Options PSD Problem
+        InputError Nonnegative Options Orbitals PSD Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
         TooLargeError UnavailableError compare convert export_lazily load_map read reduce save_map
-        single_threaded smat solve summarize supervise svec write
+        single_threaded smat solve summarize supervise svec write orbitals
         Proof load_proof prove save_proof verify""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
-    "sdpjordan_cvxpy": "SDPJordan as_default from_cvxpy improving_ray infeasibility_certificate",
+    "sdpjordan_cvxpy": "SDPJordan as_default "
+    "invariant_psd from_cvxpy improving_ray infeasibility_certificate",
     "sdpjordan_mosek": "MosekBackend MosekForm optimize to_mosek",
-    "sdpjordan_picos": "PicosBackend PicosForm as_default configure from_picos to_picos",
+    "sdpjordan_picos": "PicosBackend PicosForm as_default configure "
+    "invariant_psd from_picos to_picos",
 }
 SIGNATURES = {
     sj.Problem: "(c, A, b, cones, *, maximize=False, offset=0.0)",
@@ -39,6 +41,7 @@ SIGNATURES = {
     "seed=0, relax=False, journal=None, executor=None, noise=1e-14, chordal=None, recentre=None, "
     "solver_options=None, repeats=1)",
     sj.summarize: "(records, *, shift=1.0)",
+    sj.orbitals: "(generators, points=None, seed=0)",
     sj.convert: "(problem, cones)",
     sj.read: "(path, *, relax=False)",
     sj.write: "(problem, path)",
@@ -81,9 +84,9 @@ def test_attributes():
         ),
         (
             result.reduction,
-            "dimension embed form ideals lift notes original problem project subspace",
+            "dimension embed form ideals labels lift notes original problem project subspace",
         ),
-        (result.reduction.ideals[0], "dimension kind multiplicity rank"),
+        (result.reduction.ideals[0], "basis cone dimension kind multiplicity rank"),
         (
             sj.Options(),
             "gap_tolerance max_iterations monitor solver_options start time_limit "

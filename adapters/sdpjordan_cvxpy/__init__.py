@@ -20,6 +20,7 @@ try:
     from sdpjordan_cvxpy.certificates import improving_ray, infeasibility_certificate
     from sdpjordan_cvxpy.defaults import as_default
     from sdpjordan_cvxpy.defaults import register as _register
+    from sdpjordan_cvxpy.invariants import invariant_psd
     from sdpjordan_cvxpy.models import from_cvxpy
     from sdpjordan_cvxpy.solver import SDPJordan
 except ImportError as _error:
@@ -30,6 +31,13 @@ except ImportError as _error:
         f"sdpjordan does not work with CVXPY {_cp.__version__} (pip install 'cvxpy==1.9.*')."
     ) from _error
 
-__all__ = ["SDPJordan", "as_default", "from_cvxpy", "improving_ray", "infeasibility_certificate"]
+__all__ = [
+    "SDPJordan",
+    "as_default",
+    "from_cvxpy",
+    "improving_ray",
+    "infeasibility_certificate",
+    "invariant_psd",
+]
 
 _register()

@@ -21,12 +21,21 @@ if not (
     )
 
 from sdpjordan_picos.defaults import as_default
+from sdpjordan_picos.invariants import invariant_psd
 from sdpjordan_picos.models import from_picos
 from sdpjordan_picos.solver import SDPJordanSolver as _Solver
 from sdpjordan_picos.solver import configure
 from sdpjordan_picos_backend.backend import PicosBackend
 from sdpjordan_picos_backend.export import PicosForm, to_picos
 
-__all__ = ["PicosBackend", "PicosForm", "as_default", "configure", "from_picos", "to_picos"]
+__all__ = [
+    "PicosBackend",
+    "PicosForm",
+    "as_default",
+    "configure",
+    "from_picos",
+    "invariant_psd",
+    "to_picos",
+]
 
 _picos.solvers._solvers["sdpjordan"] = _Solver

@@ -89,7 +89,21 @@ class Aligner:
             number, leads, probes.reshape(count, -1, size * size) / size**0.5
         )
         rough = rough.reshape(count, -1, size, size) * size**0.5
+        self._orient(copies, rough, number, leads)
         copies.units = clifford_units(rough, self.degrees[number], self.rank, copies.ideal)
+
+    def _orient(self, copies: Copies, units: Floats, number: Ints, leads: Ints) -> None:
+        """The last unit's sign is free. Make it the i of a complex block, or else k = ij."""
+        degrees, signs = self.degrees[number[leads]], np.ones((len(self.ideals), units.shape[1]))
+        if units.shape[1] and self.frame.layout.matrices[copies.batch].cone.degree == 2:
+            cells = copies.vectors(self.frame)[leads, 0]
+            i = cells[..., 1::2] @ cells[..., ::2].mT
+            signs[number[leads[(degrees == 2) & ((units[leads, 0] * i).sum((1, 2)) < 0)]], 0] = -1
+        if units.shape[1] > 2 and self.rank == 2:
+            i, j, k = units[leads, :3].swapaxes(0, 1)
+            signs[number[leads[(degrees == 4) & ((i @ j * k).sum((1, 2)) < 0)]], 2] = -1
+        self._recipes[:, : units.shape[1]] *= signs[..., None]
+        units *= signs[number, :, None, None]
 
     def align_spins(self, batch: int) -> SpinCopies | None:
         """The copies of rank-2 ideals in one batch of second-order blocks."""

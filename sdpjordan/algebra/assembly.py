@@ -34,7 +34,7 @@ class Assembly:
         self.dimension = 0
         self._to_own_cones: Triplets = []
         ideals = np.flatnonzero(~linkage.null)
-        for members in group_by(linkage.rank[ideals], degrees[ideals]):
+        for members in group_by(-linkage.rank[ideals], -degrees[ideals]):
             self._place(ideals[members])
         self._direct: Triplets = []
         self._rotations: list[Rotation] = []

@@ -6,12 +6,13 @@ of the source. Then Eᵀ maps the target onto the source, so x = Eᵀ x̃ is a c
 
 import math
 from collections.abc import Callable, Iterator, Set
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
-from sdpjordan.base.arrays import Sparse, assemble, column_squares, scale_columns
+from sdpjordan.base.arrays import Floats, Sparse, assemble, column_squares, scale_columns
 from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import (
     MATRIX_CONES,
@@ -23,7 +24,7 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
     SecondOrder,
 )
-from sdpjordan.model.vectorization import SQRT2, position, triangle
+from sdpjordan.model.vectorization import SQRT2, position, smat, triangle
 
 
 class Embedding(NamedTuple):
@@ -57,6 +58,13 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
         inverse = scale_columns(step, 1 / column_squares(step)) @ inverse
         cones = (move.target,) * (len(cones) * move.copies)
     return Embedding(cones, matrix, inverse)
+
+
+def complex_matrix(z: Floats, cone: MatrixCone) -> NDArray[Any]:
+    """As `smat`, but a quaternion matrix becomes a complex one with the same eigenvalues."""
+    if cone.degree == 4:
+        return smat(SQRT2 * _halve(cone) @ z, MATRIX_CONES[2])
+    return smat(z, cone)
 
 
 def target_of(cone: Cone, accepted: Set[type[Cone]], smallest: bool) -> tuple[Cone, int]:

@@ -1,11 +1,12 @@
 """The simple Jordan algebras, and which of them make up a product of cones."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import InitVar, dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sdpjordan.base.arrays import Floats
+from sdpjordan.base.arrays import Floats, Ints
 from sdpjordan.model.cones import MATRIX_CONES, Cone, MatrixCone, Nonnegative, SecondOrder
 from sdpjordan.model.layout import Layout
 
@@ -33,6 +34,20 @@ class Ideal:
     rank: int
     dimension: int
     multiplicity: int = field(default=1, compare=False, kw_only=True)
+    _place: InitVar[Any] = None
+
+    def __post_init__(self, place: Any) -> None:
+        vars(self)["_place"] = place
+
+    @property
+    def cone(self) -> int:
+        """The number of one original cone in which the ideal lives, a matrix if there is one."""
+        return vars(self)["_place"].cone
+
+    @property
+    def basis(self) -> NDArray[Any]:
+        """V such that V* X V is the ideal's block, where X is the matrix of that cone."""
+        return vars(self)["_place"].basis
 
 
 def simple_ideal(rank: int, degree: int) -> Ideal:
@@ -67,24 +82,27 @@ def traces_of(layout: Layout) -> Floats:
     return traces
 
 
+def ideal_batches(layout: Layout) -> list[tuple[int, int, Ints, float]]:
+    """The rank, the degree, the first coordinates and the unit's first entry, of equal ideals."""
+    batches = [(1, 1, layout.scalars, 1.0)]
+    for blocks in layout.symmetric:
+        if isinstance(cone := blocks.cone, MatrixCone):
+            batches.append((cone.size, cone.degree, blocks.starts, 1.0))
+        elif cone.size == 2:
+            batches.append((1, 1, np.repeat(blocks.starts, 2), blocks.weights[0]))
+        else:
+            batches.append((2, cone.size - 2, blocks.starts, blocks.weights[0]))
+    return sorted(batches, key=lambda batch: batch[:2], reverse=True)
+
+
 def ideals_of(layout: Layout, traces: Floats | None = None) -> tuple[Ideal, ...]:
     """The simple ideals of a whole product of cones, by falling rank and dimension.
 
     `traces` are the `traces_of` the blocks that it is a subalgebra of, as functions on it. Without
     them every multiplicity is 1.
     """
-    batches = [(1, 1, layout.scalars, 1.0)]
-    for blocks in layout.symmetric:
-        cone = blocks.cone
-        unit = 1.0 if isinstance(cone, MatrixCone) else blocks.weights[0]
-        if isinstance(cone, MatrixCone):
-            batches.append((cone.size, cone.degree, blocks.starts, unit))
-        elif cone.size == 2:
-            batches.append((1, 1, np.repeat(blocks.starts, 2), unit))
-        else:
-            batches.append((2, cone.size - 2, blocks.starts, unit))
     ideals: list[Ideal] = []
-    for rank, degree, starts, unit in sorted(batches, key=lambda batch: batch[:2], reverse=True):
+    for rank, degree, starts, unit in ideal_batches(layout):
         ideal = simple_ideal(rank, degree)
         if traces is None:
             ideals += [ideal] * len(starts)

@@ -129,6 +129,7 @@ def solve(**arguments: Any) -> None:
 @main.command()
 @click.argument("file")
 @_option("--plot", metavar="PICTURE", help="Draw the classes and the blocks (.png, .pdf, .svg).")
+@_option("--save", metavar="ARRAYS", help="Write the classes and the bases of the smallest (.npz).")
 @_step("facial", None, "on small problems")
 @_step("rescale", True, "yes")
 @_step("recentre", None, "on small problems")

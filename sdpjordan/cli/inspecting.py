@@ -6,9 +6,11 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from rich.table import Table
 
 from sdpjordan.algebra.ideals import ideals_of
+from sdpjordan.base import memory
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.cli import pictures, terminal
 from sdpjordan.cli.exits import Exit
@@ -17,6 +19,7 @@ from sdpjordan.cli.progress import working
 from sdpjordan.cli.summary import problem_fields, ranks, structure_fields
 from sdpjordan.cli.text import in_seconds, print_json
 from sdpjordan.comparison.remainder import remaining_cones, remaining_dimension
+from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.files import read
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolve.chain import Chain
@@ -63,7 +66,7 @@ class _Row(NamedTuple):
 
 
 class _Survey:
-    """The searches so far. `drawn` keeps the reductions that the picture needs, if there is one."""
+    """The searches so far. `drawn` keeps the reductions that a picture or a file needs."""
 
     def __init__(self, problem: Problem, seed: int, noise: float, draws: bool) -> None:
         self.rows, self.drawn = dict[_Search, _Row](), dict[str, Reduction]()
@@ -139,6 +142,7 @@ def run(
     *,
     file: str,
     plot: str | None,
+    save: str | None,
     facial: bool | None,
     rescale: bool,
     recentre: bool | None,
@@ -148,18 +152,21 @@ def run(
     relax: bool,
     as_json: bool,
 ) -> Exit:
-    check_outputs([plot], [file])
+    check_outputs([plot, save], [file])
     if plot:
         pictures.check_picture(plot)
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
-        survey = _Survey(problem, seed, noise, draws=bool(plot))
+        survey = _Survey(problem, seed, noise, draws=bool(plot or save))
         survey.run(rescale, recentre, facial, chordal)
         if plot:
             from sdpjordan.cli.structure_plot import draw_structure
 
             announce(f"Drawing {plot}")
             pictures.save(draw_structure(**survey.drawn, file=file), plot)
+        if save:
+            announce(f"Writing {save}")
+            _save(survey.drawn["final"], save)
     rows = survey.rows
     if as_json:
         plain = [row.fields for search, row in rows.items() if not search.steps]
@@ -171,6 +178,18 @@ def run(
         way = _way(survey.smallest, rows[survey.smallest]) if survey.has_found else ""
         terminal.show(about, _table(rows), way, terminal.lines(survey.notes()))
     return Exit.OK
+
+
+def _save(reduction: Reduction, path: str) -> None:
+    """The labels of each cone, and the cone and the basis of each ideal, as NumPy's .npz."""
+    cones, ideals = reduction.original.cones, reduction.ideals
+    memory.require(8 * len(ideals) * max(c.size for c in cones), f"Saving {len(ideals):,} bases")
+    arrays: dict[str, Any] = {f"labels_{k}": reduction.labels(k) for k in range(len(cones))}
+    arrays |= {f"basis_{i}": ideal.basis for i, ideal in enumerate(ideals)}
+    for name in ("cone", "kind", "rank", "multiplicity"):
+        arrays[name] = [getattr(ideal, name) for ideal in ideals]
+    with atomic_output(path) as stream:
+        np.savez_compressed(stream, **arrays)
 
 
 def _names(searches: Iterable[_Search]) -> str:

@@ -13,7 +13,6 @@ from matplotlib.legend_handler import HandlerTuple
 from matplotlib.patches import Patch
 
 from sdpjordan.algebra.ideals import Kind, ideals_of
-from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Ints
 from sdpjordan.cli.mosaic import Mosaic, Pixels, Stack
 from sdpjordan.cli.pictures import COLOURS
@@ -38,7 +37,8 @@ def draw_structure(combinatorial: Reduction, final: Reduction, file: str = "") -
     """The classes of one reduction beside the cones that another leaves, to one scale."""
     layout, remaining = layout_of(final.original), remaining_cones(final)
     full, kept = conic_dimension(layout), conic_dimension(remaining)
-    labels = classes(combinatorial)
+    labels = np.abs(combinatorial._classes)
+    labels[layout.free] = 0
     sizes = np.bincount(labels, minlength=1)
     palette = _palette(sizes)
     before = Mosaic(_class_stacks(layout, labels, palette))
@@ -82,19 +82,6 @@ def _add_legend(figure: Figure, zeros: bool, shared: Pixels, kinds: set[Kind]) -
         frameon=False,
         fontsize=8,
     )
-
-
-def classes(reduction: Reduction) -> Ints:
-    """A label for each coordinate, from the equal entries of a generic element. 0 means zero."""
-    layout = layout_of(reduction.original)
-    generic = reduction.project(np.random.default_rng(0).normal(size=layout.dimension))
-    sizes = np.append(np.abs(generic / layout.weights), 0.0)
-    order = np.argsort(sizes)
-    labels = np.zeros(len(sizes), dtype=int)
-    labels[order[1:]] = np.cumsum(np.diff(sizes[order]) > tolerances.EQUAL * sizes.max())
-    # Numbered as they first appear, so that the colours follow the matrix and not the sample.
-    _, first, labels = np.unique(np.roll(labels, 1), return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[labels[1:]]
 
 
 def _class_stacks(layout: Layout, labels: Ints, palette: Pixels) -> list[Stack]:

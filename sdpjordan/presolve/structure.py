@@ -25,10 +25,10 @@ class Stage(NamedTuple):
 
 def stages(original: Layout, steps: Sequence[Step]) -> list[Stage]:
     """The original, and what each step with a title leaves. Of a run of equal titles, the last."""
-    cones = _conic(original)
+    cones = conic_part(original)
     found = [Stage("original", cones, 0)]
     for count, step in enumerate(steps, 1):
-        cones = _conic(step.new_cones() or cones)
+        cones = conic_part(step.new_cones() or cones)
         if title := step.title():
             found.append(Stage(title, cones, count))
     return [list(run)[-1] for _, run in groupby(found, key=lambda stage: stage.title)]
@@ -39,7 +39,7 @@ def ideals_after(original: Layout, steps: Sequence[Step]) -> tuple[Ideal, ...]:
 
     Only a subspace has copies of an ideal. What other steps make of a block keeps its multiplicity.
     """
-    cones, traces = _conic(original), None
+    cones, traces = conic_part(original), None
     last = max((index for index, step in enumerate(steps) if step.new_cones()), default=-1)
     for index, step in enumerate(steps[: last + 1]):
         if (new := step.new_cones()) is None:
@@ -50,8 +50,8 @@ def ideals_after(original: Layout, steps: Sequence[Step]) -> tuple[Ideal, ...]:
             traces = traces_of(cones) if traces is None else traces
             traces = _each_row(step.subspace.adjoint, traces, new)
         elif traces is not None:
-            traces = _inherited(step, traces, cones, _conic(new))
-        cones = _conic(new)
+            traces = _inherited(step, traces, cones, conic_part(new))
+        cones = conic_part(new)
     return ideals_of(cones, traces)
 
 
@@ -66,7 +66,7 @@ def _each_row(linear: Callable[[Floats], Floats], traces: Floats, new: Layout) -
     return np.array([linear(row) if row.any() else np.zeros(new.dimension) for row in traces])
 
 
-def _conic(layout: Layout) -> Layout:
+def conic_part(layout: Layout) -> Layout:
     if not len(layout.free):
         return layout
     return Layout([cone for cone in layout.cones if not isinstance(cone, Free)])

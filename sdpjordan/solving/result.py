@@ -14,20 +14,22 @@ from numpy.typing import ArrayLike, NDArray
 from sdpjordan.algebra.ideals import Ideal, ideals_of, rank_and_kind
 from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats
+from sdpjordan.base.arrays import Floats, Ints
 from sdpjordan.base.errors import InputError
 from sdpjordan.checking.judge import Errors, Flaw, Vector, Verdict
 from sdpjordan.checking.original import Original
-from sdpjordan.model.cones import MatrixCone
+from sdpjordan.model.cones import Cone, MatrixCone
 from sdpjordan.model.factors import factor_of, thinned
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem, html_table, layout_of, snapshot
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
 from sdpjordan.model.vectorization import smat
 from sdpjordan.presolve.chain import Chain, Step
+from sdpjordan.presolve.findings import Findings, as_labels
 from sdpjordan.presolve.settings import Settings
-from sdpjordan.presolve.structure import describe_stages, ideals_after
+from sdpjordan.presolve.structure import describe_stages
 from sdpjordan.presolve.symmetry.step import Restriction
 from sdpjordan.solving.examining import Examiner
 from sdpjordan.solving.precedent import Precedent, Run
@@ -95,7 +97,24 @@ class Reduction:
     @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
         """The simple ideals of the subspace, by falling rank, each with its multiplicity."""
-        return ideals_after(layout_of(self._original.given), self._steps_to_subspace)
+        return self._findings.ideals()
+
+    def labels(self, k: int) -> Ints:
+        """The class of each entry of cone k: 0 for a zero, negative for a changed sign.
+
+        A complex or quaternion entry has one for each of its parts, along a last axis.
+        """
+        layout = layout_of(self._original.given)
+        start, cone = _cone_of(layout, k)
+        return as_labels(self._classes[start : start + cone.dimension], cone)
+
+    @cached_property
+    def _findings(self) -> Findings:
+        return Findings(layout_of(self._original.given), self._steps_to_subspace)
+
+    @cached_property
+    def _classes(self) -> Ints:
+        return self._findings.classes()
 
     def embed(self, z: ArrayLike) -> Floats:
         """Psi: a point of the reduced cones as one of the original cones, with free entries 0."""
@@ -205,13 +224,11 @@ class Result:
         The columns of a real or complex V are orthogonal, and the longest comes first.
         """
         layout, x = layout_of(self.reduction._original.given), held(self, "x")
-        if not (isinstance(k, Integral) and -len(layout.cones) <= k < len(layout.cones)):
-            raise InputError(f"There is no cone {k!r}; the problem has {len(layout.cones):,}.")
-        if not isinstance(cone := layout.cones[k], MatrixCone):
+        start, cone = _cone_of(layout, k)
+        if not isinstance(cone, MatrixCone):
             raise InputError(f"Cone {k} is {cone}, and only a matrix has a factor.")
         if x is None:
             raise InputError(f"A result that is {self.status} has no x to factor.")
-        start = layout.starts[k]
         if not isinstance(x, ShortVector):
             return factor_of(smat(x[start : start + cone.dimension], cone))
         if (factor := x.factors.get(k % len(layout.cones))) is not None:
@@ -238,6 +255,12 @@ class Result:
     def _repr_html_(self) -> str:
         facts = self._facts() | self.reduction._stages()
         return html_table("Result", facts | {"notes": " ".join(self.notes)})
+
+
+def _cone_of(layout: Layout, k: int) -> tuple[int, Cone]:
+    if not (isinstance(k, Integral) and -len(layout.cones) <= k < len(layout.cones)):
+        raise InputError(f"There is no cone {k!r}; the problem has {len(layout.cones):,}.")
+    return layout.starts[k], layout.cones[k]
 
 
 def held(result: Result, name: str) -> Vector:

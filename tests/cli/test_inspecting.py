@@ -56,11 +56,11 @@ def test_the_picture_is_in_the_format_of_its_name(pentagon, name, start):
 
 def test_the_picture_shows_the_true_classes_and_blocks(pentagon):
     pytest.importorskip("matplotlib")
-    from sdpjordan.cli.structure_plot import classes, draw_structure
+    from sdpjordan.cli.structure_plot import draw_structure
 
     reduction = sj.reduce(sj.read(pentagon), "signed")
     j, i = np.tril_indices(5)
-    assert classes(reduction).tolist() == (1 + np.minimum(j - i, 5 - j + i)).tolist()
+    assert reduction.labels(0)[i, j].tolist() == (1 + np.minimum(j - i, 5 - j + i)).tolist()
     left, right = draw_structure(reduction, reduction).axes
     assert [text.get_text() for text in (*left.texts, *right.texts)] == ["PSD(5)", "3 scalars"]
 

@@ -14,7 +14,7 @@ STEPS = {"facial", "rescale", "recentre", "chordal"}
 FLAGS = {
     "solve": "--solver --subspace --form --time-limit --tolerance --seed --relax -o --output "
     "-v --verbose --facial --rescale --recentre --chordal --noise",
-    "inspect": "--plot --seed --relax --facial --rescale --recentre --chordal --noise",
+    "inspect": "--plot --save --seed --relax --facial --rescale --recentre --chordal --noise",
     "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale "
     "--recentre --chordal --noise",
     "lift": "--tolerance -o --output",

@@ -63,7 +63,7 @@ def isomorphism(
         plain.add(batch.take(simple))
         _add_smallest(mixed, batch.take(~simple) if simple.any() else batch, rng, budget)
 
-    psi = _decompose(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
+    psi = certified(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
     entries = sp.vstack([mixed.matrix(), plain.matrix()], format="csr")
     places, factors = _readings(entries)
     spread = partition.expand(1 / (factors * Layout(mixed.cones + plain.cones).weights[places]))
@@ -88,9 +88,10 @@ def _add_smallest(
             mixed.add(block)
 
 
-def _decompose(
+def certified(
     layout: Layout, entries: Sparse, rng: np.random.Generator, budget: Budget
 ) -> Isomorphism:
+    """Psi onto the range of `entries`, an algebra with one dimension for each nonzero column."""
     if layout.dimension == 0:
         return identity([])
     budget.foresee(decomposition_seconds(layout))
