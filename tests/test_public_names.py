@@ -18,10 +18,10 @@ EXPORTS = {
         Proof load_proof prove save_proof verify""",
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
-    "sdpjordan_cvxpy": "SDPJordan as_default "
+    "sdpjordan_cvxpy": "SDPJordan as_default exact_values "
     "invariant_psd from_cvxpy improving_ray infeasibility_certificate",
     "sdpjordan_mosek": "MosekBackend MosekForm optimize to_mosek",
-    "sdpjordan_picos": "PicosBackend PicosForm as_default configure "
+    "sdpjordan_picos": "PicosBackend PicosForm as_default exact_values configure "
     "invariant_psd from_picos to_picos",
 }
 SIGNATURES = {
@@ -47,7 +47,8 @@ SIGNATURES = {
     sj.write: "(problem, path)",
     sj.save_map: "(reduction, path)",
     sj.load_map: "(path)",
-    sj.prove: "(problem, *, solver='auto', time_limit=None, reuse=None, noise=1e-14)",
+    sj.prove: "(problem, *, solver='auto', time_limit=None, reuse=None, noise=1e-14, "
+    "exact=False, bound=None, side=None)",
     sj.verify: "(problem, proof)",
     sj.save_proof: "(proof, path)",
     sj.load_proof: "(path)",

@@ -21,7 +21,7 @@ try:
     from sdpjordan_cvxpy.defaults import as_default
     from sdpjordan_cvxpy.defaults import register as _register
     from sdpjordan_cvxpy.invariants import invariant_psd
-    from sdpjordan_cvxpy.models import from_cvxpy
+    from sdpjordan_cvxpy.models import exact_values, from_cvxpy
     from sdpjordan_cvxpy.solver import SDPJordan
 except ImportError as _error:
     # A solver's interface is built from CVXPY's inner modules, which a later version may move.
@@ -34,6 +34,7 @@ except ImportError as _error:
 __all__ = [
     "SDPJordan",
     "as_default",
+    "exact_values",
     "from_cvxpy",
     "improving_ray",
     "infeasibility_certificate",

@@ -22,7 +22,7 @@ if not (
 
 from sdpjordan_picos.defaults import as_default
 from sdpjordan_picos.invariants import invariant_psd
-from sdpjordan_picos.models import from_picos
+from sdpjordan_picos.models import exact_values, from_picos
 from sdpjordan_picos.solver import SDPJordanSolver as _Solver
 from sdpjordan_picos.solver import configure
 from sdpjordan_picos_backend.backend import PicosBackend
@@ -33,6 +33,7 @@ __all__ = [
     "PicosForm",
     "as_default",
     "configure",
+    "exact_values",
     "from_picos",
     "invariant_psd",
     "to_picos",

@@ -189,7 +189,10 @@ def lift(**arguments: Any) -> None:
 @_option("-o", "--output", metavar="PROOF", help="Write the proof, for `verify`.")
 @_solver
 @_noise
-@_option("--time-limit", type=float, metavar="SECONDS", help="For the search.")
+@_option("--exact", is_flag=True, help="Seek rational points, and the value as a fraction.")
+@_option("--bound", metavar="FRACTION", help="Prove this very bound, such as 24/625, exactly.")
+@_option("--side", type=click.Choice(["lower", "upper"]), help="Prove only this bound.")
+@_option("--time-limit", type=float, metavar="SECONDS", help="For the search and its checks.")
 @_relax
 @_json
 def prove(**arguments: Any) -> None:

@@ -20,7 +20,7 @@ FLAGS = {
     "lift": "--tolerance -o --output",
     "compare": "--solver --time-limit --memory-limit --csv --plot --journal --scheduler "
     "--tolerance --seed --relax --recentre --chordal --noise --option --repeats --markdown --latex",
-    "prove": "-o --output --solver --noise --time-limit --relax",
+    "prove": "-o --output --solver --noise --exact --bound --side --time-limit --relax",
     "verify": "--relax",
     "solvers": "",
 }

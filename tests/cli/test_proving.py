@@ -4,6 +4,7 @@ import sys
 from fractions import Fraction
 
 import sdpjordan as sj
+from examples.hamming_theta import hamming_edges
 from tests.cli.running import refusal, run, run_json
 from tests.problems import cycle_edges, theta_problem
 
@@ -52,3 +53,13 @@ def test_assumptions_are_printed_by_both_commands():
     sj.write(sj.Problem([1, 1], [[1, 1], [1e-17, 0]], [1, 1e-17], [sj.Nonnegative(2)]), "noisy.cbf")
     assert "noise" in run_json("prove", "noisy.cbf", "-o", "proof")["assumptions"][0]
     assert re.search(r"Assumption: .* noise", run("verify", "noisy.cbf", "proof").stdout)
+
+
+def test_an_exact_value_is_printed_and_verified():
+    sj.write(theta_problem(32, hamming_edges(5, [2])), "cube.dat-s")
+    proved = run_json("prove", "cube.dat-s", "--exact", "-o", "proof")
+    assert (proved["value"], proved["exact"]) == ("16/3", {"lower": "16/3", "upper": "16/3"})
+    assert re.search(r"Value +16/3", run("verify", "cube.dat-s", "proof").stdout)
+    assert re.search(r"Upper bound +11/2", run("prove", "cube.dat-s", "--bound", "5.5").stdout)
+    assert run_json("prove", "cube.dat-s", "--bound=5", "--side=upper", code=1)["upper"] is None
+    assert "bound must be" in refusal("prove", "cube.dat-s", "--bound", "1e999999999")
