@@ -39,7 +39,9 @@ def joint_units(problem: Problem, exact: bool = False, steps: float = math.inf) 
     """The canonical units of A, b and c together. `exact` seeks them to rounding error."""
     fit = _Fit(problem)
     limits = (tolerances.EXACT_SCALES, int(min(steps, _EXACT_STEPS))) if exact else ()
-    return fit.units(fit.relax(fit.zero, fit.real, *limits))
+    scales, rows = fit.relax(fit.zero, fit.real, *limits), len(problem.b) + 1
+    # A factor can pass from all rows to all columns. It is the one that brings b near 1.
+    return fit.units(np.append(scales[:rows] + scales[-1], scales[rows:] - scales[-1]))
 
 
 @per_problem
