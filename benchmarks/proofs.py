@@ -1,11 +1,13 @@
 """Prove bounds on planted problems, or on a folder of instances beside the cost of a solve.
 
     python -m benchmarks.proofs planted [--cases 10000] [--first 0]
+    python -m benchmarks.proofs exact [--cases 10000] [--first 0]
     python -m benchmarks.proofs FOLDER [WORD ...]
 
 No proof may be false. Of the instances with an optimum that are not marked hard, 90% must get one
 side and 70% both, with a median relative width of at most 1e-6. In geometric mean a proof may cost
-four solves, and verifying it one.
+four solves, and verifying it one. With `exact`, 95% of the rational optima must be found, and no
+odd cycle may get a value.
 """
 
 import math
@@ -19,9 +21,11 @@ from typing import NamedTuple, TypeVar
 
 import sdpjordan as sj
 from benchmarks.instances import Instance, folder_parser, read_expected
+from tests.problems import cycle_edges, theta_problem
 from tests.proofs.planted import planted
 
 ONE_SIDE, BOTH_SIDES, WIDTH, PROOF_COST, CHECK_COST = 0.9, 0.7, 1e-6, 4, 1
+EXACT = 0.95
 
 _T = TypeVar("_T")
 
@@ -63,6 +67,19 @@ def on_planted(seeds: range) -> bool:
             print(f"seed {seed}: {proof} is false", flush=True)
     print(f"{counts['false']} false proofs in {len(seeds):,}: {dict(counts)}")
     return not counts["false"]
+
+
+def exactly(seeds: range) -> bool:
+    counts = Counter[str]()
+    for seed in seeds:
+        case = planted(seed, ("interior", "equations", "inequalities")[seed % 3], scaled=False)
+        proof = sj.prove(case.problem, exact=True)
+        is_false = case.refutes(proof) or proof.value not in (None, case.value)
+        counts["false" if is_false else "missed" if proof.value is None else "found"] += 1
+    cycles = [sj.prove(theta_problem(n, cycle_edges(n)), exact=True) for n in range(5, 16, 2)]
+    print(f"{dict(counts)} of {len(seeds):,}; odd cycles: {[(p.status, p.value) for p in cycles]}")
+    is_true = not counts["false"] and all(proof.value is None for proof in cycles)
+    return is_true and counts["found"] >= EXACT * len(seeds)
 
 
 def timed(call: Callable[[], _T]) -> tuple[_T, float]:
@@ -110,8 +127,8 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
-    if str(arguments.folder) == "planted":
-        return not on_planted(range(arguments.first, arguments.first + arguments.cases))
+    if check := {"planted": on_planted, "exact": exactly}.get(str(arguments.folder)):
+        return not check(range(arguments.first, arguments.first + arguments.cases))
     instances = read_expected(arguments.folder, arguments.words)
     return not on_instances([instance for instance in instances if not instance.hard])
 
