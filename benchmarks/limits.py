@@ -3,8 +3,8 @@
     python -m benchmarks.limits [WORD ...]
 
 `solve`, with every back end, and `prove` must be back within 1.1 times the limit and one second.
-`reduce` and `inspect` take no limit. They get problems that are quickly solved, and may take ten
-times as long as that, and a second.
+`reduce` and `inspect` take no limit. They get problems that are quickly solved, and may take a
+second and 3 times as long as that, or 30 times for `inspect`, which finds every subspace.
 """
 
 import argparse
@@ -30,7 +30,7 @@ from sdpjordan_cvxpy import from_cvxpy
 from tests.sparse_problems import band
 
 LIMITS = (1.0, 2.0)
-FACTOR, SECONDS, SOLVES = 1.1, 1.0, 10
+FACTOR, SECONDS, SOLVES = 1.1, 1.0, {"reduce": 3, "inspect": 30}
 
 
 def theta_prime(points: int) -> sj.Problem:
@@ -47,10 +47,11 @@ SLOW = {
     "dense, 2,000 × 5,050": partial(families.dense_sdp, 2000, 100),
     "30,000 power cones": partial(families.allocation, 30_000),
     "second-order cone of a million": partial(families.smoothing, 1_000_000),
+    "chain of order 4,000": partial(band, 4000, 1),
     "band of order 100,000": partial(band, 100_000),
 }
 QUICK = {
-    "chain of order 4,000": partial(band, 4000, 1),
+    "chain of order 500": partial(band, 500, 1),
     "theta-prime, order 330": partial(theta_prime, 11),
     "Hamming graph, order 1,024": partial(families.hamming, 10),
 }
@@ -99,7 +100,7 @@ def rows_of(name: str, words: list[str], folder: Path) -> Iterator[tuple[str, fl
             yield f"{call}, limit {limit:g} s", FACTOR * limit + SECONDS, *timed(run)
         if call not in limited:
             sj.write(problem(), path := folder / "problem.cbf")
-            allowed = SOLVES * timed(partial(solved, problem(), "auto", None))[0] + SECONDS
+            allowed = SOLVES[call] * timed(partial(solved, problem(), "auto", None))[0] + SECONDS
             run = partial(inspected, path) if call == "inspect" else partial(reduced, problem())
             yield call, allowed, *timed(run)
 

@@ -15,7 +15,8 @@ from sdpjordan.base.budget import AbandonedError, Budget, OutOfBudgetError
 from sdpjordan.base.errors import Error, InputError
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.proofs.search import Search
-from sdpjordan.proofs.solves import Solves
+from sdpjordan.proofs.solves import OUT_OF_TIME, Solves
+from sdpjordan.proofs.verifier.certificate import Exact
 from sdpjordan.proofs.verifier.points import proved_value
 from sdpjordan.proofs.verifier.proof import Proof, Witness
 from sdpjordan.proofs.verifier.rounding import HUGE, UnprovedError
@@ -50,17 +51,17 @@ def prove(
         raise InputError(f'side must be "lower" or "upper", not {side!r}.')
     target = None if bound is None else as_bound(bound)
     memory.require(8 * _VECTORS * sum(given.A.shape), "A proof, with every block held whole,")
-    statement, data = statement_of(given, noise), None
+    statement, data, found = statement_of(given, noise), None, None
     if exact or target is not None:
         require_flint()
-        from sdpjordan.proofs.exact.search import rational_points
-        from sdpjordan.proofs.verifier.rational import Data
+        from sdpjordan.proofs.exact.search import data_within, rational_points
 
-        data = Data(statement)
+        data, none = data_within(statement, budget), np.zeros(0, dtype=bool)
+        found = Exact(None, None, (), given.cones, 1, none, none)
     solves = Solves(given, statement, solver, budget, reuse)
     unwanted = side and ("dual" if (side == "upper") != given.maximize else "primal")
     claims = [claim for claim in solves.claims if claim != unwanted]
-    found, is_final, reasons = None, False, dict[str, str]()
+    is_final, reasons = False, dict.fromkeys(claims if found and not data else (), OUT_OF_TIME)
     if data:
         found, is_final = rational_points(claims, solves, data, target, reasons)
     witnesses, values = _in_floats([] if is_final else claims, solves, reasons)
@@ -93,7 +94,7 @@ def _in_floats(
             else:
                 queue.append((claim, search))
         except OutOfBudgetError:
-            reasons[claim] = "the time limit was reached"
+            reasons[claim] = OUT_OF_TIME
         except (UnprovedError, AbandonedError, Error) as error:
             reasons[claim] = str(error)
     return tuple(witnesses[claim] for claim in claims if claim in witnesses), values

@@ -26,6 +26,8 @@ _ITERATIONS, _GROWTH = 100, 10
 # To state a system, find its hints and try one point takes as long as this many checks.
 _LEAST_CHECKS = 5
 
+OUT_OF_TIME = "the time limit was reached"
+
 
 class Solves:
     """The problem itself is solved at once."""

@@ -1,5 +1,6 @@
 import json
 import zipfile
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,29 @@ def edited(path, change):
 def test_the_sample_of_version_1_still_proves_its_bounds():
     proof = sj.verify(partition(), sj.load_proof(SAMPLE))
     assert 8 - 1e-6 < proof.lower <= 8 <= proof.upper < 8 + 1e-6
+
+
+def thirds():
+    """The partition with a third of the cost, as a modelling tool might have left it."""
+    whole = partition()
+    problem = sj.Problem(whole.c / 3, whole.A, whole.b, whole.cones)
+    problem.assumptions = ("A third is meant.",)
+    return problem
+
+
+def test_the_sample_of_version_2_still_proves_its_value():
+    stored, problem = sj.load_proof(SAMPLE.with_name("thirds.v2.proof")), thirds()
+    problem.assumptions = ()
+    for proof in (stored, sj.verify(problem, stored)):
+        assert proof.value == Fraction(8, 3) and proof.assumptions[0] == "A third is meant."
+        assert proof.exact.x[0].diagonal().tolist() == [1] * 4
+
+
+def test_an_exact_proof_comes_back_as_it_was_saved(tmp_path):
+    sj.save_proof(proof := sj.prove(thirds(), exact=True), tmp_path / "p")
+    back = sj.verify(thirds(), sj.load_proof(tmp_path / "p"))
+    assert (back.value, back.assumptions) == (Fraction(8, 3), proof.assumptions)
+    assert back.exact.y.tolist() == proof.exact.y.tolist()
 
 
 def test_a_proof_comes_back_as_it_was_saved(tmp_path):

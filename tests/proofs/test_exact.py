@@ -113,6 +113,9 @@ def test_what_cannot_be_exact_is_refused_by_name():
         sj.prove(sj.Problem([1, 1], [[1, math.pi]], [1], cones), exact=True)
     with pytest.raises(sj.InputError, match=r"c\[0\] = 2.71828"):
         sj.prove(sj.Problem([math.e, 1], [[1, 1]], [1], cones, maximize=True), exact=True)
+    wide = np.random.default_rng(0).random((1, 5000))
+    with pytest.raises(sj.InputError, match=r"A\[0, \d+\] = 0\."):
+        sj.prove(sj.Problem(np.ones(5000), wide, [1], [sj.Free(5000)]), exact=True, time_limit=0)
     squares = sj.Problem.from_inequalities([1, 1], np.eye(2), [1, 1], cones, P=np.eye(2))
     with pytest.raises(sj.InputError, match="linear objective"):
         sj.prove(squares, exact=True)

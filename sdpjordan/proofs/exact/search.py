@@ -6,11 +6,29 @@ from itertools import product
 import numpy as np
 
 from sdpjordan.base import tolerances
-from sdpjordan.proofs.exact.sides import Side
+from sdpjordan.base.arrays import row_indices
+from sdpjordan.base.budget import Budget
+from sdpjordan.base.errors import InputError
+from sdpjordan.model.fractions import read
+from sdpjordan.proofs.exact.sides import EXACT_CHECKS, Side
+from sdpjordan.proofs.scales import check_seconds
 from sdpjordan.proofs.solves import Solves
 from sdpjordan.proofs.verifier.certificate import Exact
-from sdpjordan.proofs.verifier.rational import Data
-from sdpjordan.proofs.verifier.systems import CLAIMS
+from sdpjordan.proofs.verifier.rational import NOT_SIMPLE, Data
+from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
+
+_SAMPLE = 1000
+
+
+def data_within(statement: Statement, budget: Budget) -> Data | None:
+    """None if there is no time to use them. A sample spares reading millions of floats in vain."""
+    problem = statement.primal.problem
+    sample = np.arange(0, problem.A.nnz, 1 + problem.A.nnz // _SAMPLE)
+    plain, rooted = (read(problem.A.data[sample], power).is_simple for power in (0, 1))
+    if len(places := sample[~(plain | rooted)]) and not statement.primal.P.nnz:
+        row, column = row_indices(problem.A)[places[0]], problem.A.indices[places[0]]
+        raise InputError(f"{NOT_SIMPLE} A[{row}, {column}] = {problem.A.data[places[0]]} is none.")
+    return Data(statement) if budget.ends_in_time(EXACT_CHECKS * check_seconds(problem)) else None
 
 
 @np.errstate(all="ignore")

@@ -18,14 +18,14 @@ from sdpjordan.model.problem import Problem, derive
 from sdpjordan.proofs.exact.kernels import Approximation, faces_of
 from sdpjordan.proofs.exact.points import Rounding
 from sdpjordan.proofs.scales import check_seconds, sizes_of
-from sdpjordan.proofs.solves import Solves
+from sdpjordan.proofs.solves import OUT_OF_TIME, Solves
 from sdpjordan.proofs.verifier.certificate import RationalPoint
 from sdpjordan.proofs.verifier.rational import Data, RationalSystem, exact_value
 from sdpjordan.proofs.verifier.rounding import UnprovedError
 from sdpjordan.proofs.verifier.systems import CLAIMS, System, system_for
 
 # An exact check takes about as long as this many in floats.
-_EXACT_CHECKS = 30
+EXACT_CHECKS = 30
 
 Source = Callable[[Problem], Approximation | None]
 
@@ -45,7 +45,7 @@ class Side:
         self.claim, self._data, self._solves, self._budget = claim, data, solves, solves.budget
         self.best: Found | None = None
         self.reason = "no face of the point shows fractions, as when the optimum is irrational"
-        self._is_over, self._seconds = False, _EXACT_CHECKS * check_seconds(data.problem)
+        self._is_over, self._seconds = False, EXACT_CHECKS * check_seconds(data.problem)
         #: Ways to a computed point, from the cheapest.
         self.sources: list[Source] = [self.first, self.finer, self.afresh]
 
@@ -68,7 +68,7 @@ class Side:
                 if found.is_flat:
                     return
         except OutOfBudgetError:
-            self.reason, self._is_over = "the time limit was reached", True
+            self.reason, self._is_over = OUT_OF_TIME, True
         except (UnprovedError, AbandonedError, Error) as error:
             self.reason, self._is_over = str(error), source == self.first
 

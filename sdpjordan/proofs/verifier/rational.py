@@ -39,7 +39,7 @@ from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
 Rationals = NDArray[Any]
 
 _NEAR = Fraction(1, 2**50)
-_NOT_SIMPLE = "An exact proof needs data that are simple fractions, and"
+NOT_SIMPLE = "An exact proof needs data that are simple fractions, and"
 _AS_READ = "The data are the simple fractions that they are roundings of"
 
 
@@ -67,10 +67,10 @@ class Data:
         c, offset = sense * problem.c, sense * problem.offset
         self.read = read = as_fractions(derive(problem, c=c, offset=offset))
         if (found := read.floats())[0]:
-            raise InputError(f"{_NOT_SIMPLE} {found[1]} is none ({found[0]:,} in all).")
+            raise InputError(f"{NOT_SIMPLE} {found[1]} is none ({found[0]:,} in all).")
         r, k, A = read.row_roots.astype(int), read.column_roots.astype(int), problem.A
         if not _keep_the_cones(read.column_roots, layout_of(problem)):
-            raise InputError(f"{_NOT_SIMPLE} a cone holds a √2 that cannot be taken out.")
+            raise InputError(f"{NOT_SIMPLE} a cone holds a √2 that cannot be taken out.")
         self.w, self.assumptions = 1 + k, tuple[str, ...]()
         self.A = self._matched(read.A, A.data, k[A.indices] - r[row_indices(A)])
         self.b = self._matched(read.b, problem.b, -r)
@@ -85,7 +85,7 @@ class Data:
             square = Fraction(floats[k]) * abs(Fraction(floats[k])) * Fraction(2) ** int(powers[k])
             miss = abs(fraction * abs(fraction) - square)
             if miss > (2 * _NEAR - _NEAR**2) * abs(square) or not is_alike:
-                raise InputError(f"{_NOT_SIMPLE} {floats[k]} is none.")
+                raise InputError(f"{NOT_SIMPLE} {floats[k]} is none.")
             # `svec` accounts for a √2 beside a number that a float can hold.
             is_svec = powers[k] and layout_of(self.problem).blocks and float(fraction) == fraction
             if miss and not is_svec:

@@ -51,8 +51,8 @@ def verify(problem: Problem, proof: Proof) -> Proof:
             values[witness.claim] = proved_value(system, witness)
         except (UnprovedError, InputError, TooLargeError) as error:
             reasons[witness.claim] = str(error)
-    exact = None
-    if proof.exact:
+    exact = proof.exact and replace(proof.exact, lower=None, upper=None)
+    if proof.exact and proof.exact.points:
         require_flint()
         from sdpjordan.proofs.verifier.rational import Data, exact_value
 
