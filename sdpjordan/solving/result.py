@@ -31,6 +31,7 @@ from sdpjordan.presolve.findings import Findings, as_labels
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.structure import describe_stages
 from sdpjordan.presolve.symmetry.step import Restriction
+from sdpjordan.solving.digits.precise import Precise
 from sdpjordan.solving.examining import Examiner
 from sdpjordan.solving.precedent import Precedent, Run
 from sdpjordan.solving.reading import Reading
@@ -192,7 +193,7 @@ class Result:
     unless the answer has passed, of the value's relative uncertainty.
     `on_face` says that s, or the ray, lies only in the dual of a face, and not in the cone.
     `trace` has an event for each run of a presolver or a solver. With a large sparse block, `x`
-    and `s` are formed on first use, and `factor` needs neither.
+    and `s` are formed on first use, and `factor` needs neither. `precise` is None without `digits`.
     """
 
     status: Status
@@ -211,6 +212,7 @@ class Result:
     largest_error: float | None = None
     trace: tuple[Event, ...] = ()
     on_face: bool = False
+    precise: Precise | None = None
 
     if not TYPE_CHECKING:
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base import tolerances
-from sdpjordan.base.budget import OutOfTimeError
+from sdpjordan.base.budget import Budget, OutOfTimeError
 from sdpjordan.base.errors import InputError
 from sdpjordan.checking.judge import Flaw
 from sdpjordan.checking.original import Original
@@ -16,6 +16,7 @@ from sdpjordan.presolve.basic.negation import with_original_objective
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.solving.attempts import Runner
+from sdpjordan.solving.digits.asking import require_digits, with_digits
 from sdpjordan.solving.fallbacks import fall_back
 from sdpjordan.solving.openings import opening
 from sdpjordan.solving.plans import Attempt, Plan
@@ -44,6 +45,7 @@ def solve(
     noise: float = tolerances.ROUNDING,
     chordal: bool | None = None,
     recentre: bool | None = None,
+    digits: int | None = None,
 ) -> Result:
     """Reduce a problem, solve it, and return the answer, checked on the original problem.
 
@@ -52,8 +54,10 @@ def solve(
     `time_limit`, in seconds, covers the presolve too. `solver_options` go to a named solver.
     `chordal` splits sparse blocks into cliques: always, never, or with None where it should pay.
     From `reuse`, whatever still holds for this problem is kept. Data below `noise` times their
-    neighbours are taken for the rounding errors of zeros.
+    neighbours are taken for the rounding errors of zeros. With `digits`, `precise` holds the answer
+    in fractions, and its objective is right to that many.
     """
+    require_digits(digits)
     precedent = None if reuse is None else precedent_of(reuse)
     original = Original(snapshot(problem, precedent and precedent.reading.original.given), noise)
     settings = Settings(subspace, form, seed, facial, rescale, chordal, recentre)
@@ -79,9 +83,12 @@ def solve(
         _settings=settings,
         _run=Run.of(best),
     )
-    return result_of(
+    result = result_of(
         best.verdict, best.solver, runner.stage.timings, reduction, queue.trace.closed()
     )
+    if digits is None:
+        return result
+    return with_digits(result, int(digits), solver, seed, Budget(deadline=runner.deadline))
 
 
 def _plans(queue: Queue, original: Original, precedent: Precedent | None) -> Plans:

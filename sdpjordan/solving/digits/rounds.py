@@ -1,0 +1,126 @@
+"""Rounds of refinement on the exact problem, each by an ordinary solve in doubles."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpjordan.backends.protocol import Backend, Options
+from sdpjordan.base import tolerances
+from sdpjordan.base.arrays import Floats
+from sdpjordan.base.budget import AbandonedError, Budget
+from sdpjordan.checking.cones import cone_violation
+from sdpjordan.model.fractions import RationalProblem
+from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.presolve.basic.cone_change import change_cones
+from sdpjordan.presolve.chain import Chain
+from sdpjordan.solving.digits.algebra import Algebra
+from sdpjordan.solving.digits.classes import (
+    Classes,
+    classes_of,
+    sizes_of,
+    tableau_of,
+    with_exact_factor,
+)
+from sdpjordan.solving.digits.exact import Exact
+from sdpjordan.solving.digits.precise import Precise, digits_of, spread
+from sdpjordan.solving.digits.program import eliminated
+from sdpjordan.solving.handoff import without_equations
+from sdpjordan.solving.pricing import price
+from sdpjordan.solving.solvers import run_here
+
+# The rounds end when this many have not halved the error.
+_PATIENCE = 3
+
+
+class _Point(NamedTuple):
+    """x and s on their equations. `gap` also counts what they lack of the cone."""
+
+    gap: float
+    x: Floats
+    y: Floats
+    s: Floats
+
+
+def refine(
+    data: RationalProblem, digits: int, backends: Sequence[Backend], seed: int, budget: Budget
+) -> Precise:
+    """The best that the rounds reach. Raises `AbandonedError` if that is nothing.
+
+    Without an interior a gap says too little, so a value's error is also at least its last change.
+    """
+    layout, rng = layout_of(data.problem), np.random.default_rng(seed)
+    if layout.nonsymmetric or not len(layout.conic):
+        raise AbandonedError("refinement needs cones, and all of them symmetric")
+    classes = classes_of(data, rng)
+    tableau = with_exact_factor(tableau_of(data, classes), data, digits)
+    program, right = eliminated(tableau, Algebra(layout, classes.columns, rng, budget))
+    best, last, idle = None, None, 0
+    while idle < _PATIENCE and budget.time_left > 0:
+        program, rounded = program.orthonormal()
+        if not (point := _solved(rounded.problem, backends, budget)):
+            break
+        unit, offset = rounded.primal * rounded.dual, program.tableau[-1:, -1].fractions()[0]
+        value, idle = offset + unit * Fraction(rounded.problem.c @ point.x), idle + 1
+        if last is not None:
+            error = max(unit * Fraction(point.gap), abs(value - last))
+            if not best or error < best[1] / 2:
+                best, idle = (value, error, partial(program.lifted, rounded, point.x, point.y)), 0
+            if digits_of(*best[:2]) >= digits:
+                break
+        program, last = program.recentred(rounded.problem, *point[1:]), value
+    if not best:
+        raise AbandonedError("the solver found no point")
+    (value, error, _), (x, y) = best, best[2](digits)
+    vectors = _vectors(data, classes, right @ x, y, y @ tableau, digits)
+    value *= (-1) ** data.problem.maximize
+    return Precise.of(value, error, digits, data.problem.cones, *vectors)
+
+
+def _solved(problem: Problem, backends: Sequence[Backend], budget: Budget) -> _Point | None:
+    """By the quickest interior-point method, or else the next. The rows need no presolve."""
+    points, A, layout = [], problem.A.toarray(), layout_of(problem)
+    plans = [plan for plan in price(Chain(problem), backends) if plan.fits]
+    for plan in sorted(plans, key=lambda plan: bool(plan.per_iteration))[:2]:
+        chain = change_cones(plan.chain, plan.backend.cones, smallest=True)
+        if len(A):
+            found = chain.lift(run_here(plan.backend, chain.problem, Options(), budget.deadline))
+        else:
+            found = without_equations(plan.chain)
+        if found.x is None or found.y is None:
+            continue
+        x, s = found.x + np.linalg.lstsq(A, problem.b - A @ found.x)[0], problem.c - found.y @ A
+        gap = abs(x @ s) + tolerances.NEGLIGIBLE * np.linalg.norm(x) * np.linalg.norm(s)
+        for one, other in ((x, s), (s, x)):
+            gap += cone_violation(layout, one, tolerances.NEGLIGIBLE) * np.abs(other).sum()
+        points.append(_Point(float(gap), x, found.y, s))
+        if gap < tolerances.UNCERTAIN:
+            break
+    return min(points, key=lambda point: point.gap, default=None)
+
+
+def _vectors(
+    data: RationalProblem, classes: Classes, x: Exact, y: Exact, s: Exact, digits: int
+) -> list[Callable[[], NDArray[Any]]]:
+    """x, y and s with the √2 put back, but for that of a matrix's entries."""
+    (rows, columns, stretch), layout = classes, layout_of(data.problem)
+    i, j, scale = rows.representatives[1:], columns.representatives[1:], 10 ** (2 * digits + 20)
+    root, outside = Fraction(math.isqrt(2 * scale**2), scale), data.column_roots.copy()
+    for blocks in layout.matrices:
+        outside[blocks.coordinates] = False
+    roots = np.where(outside[j], root, 1)
+    x_values = x[:-1, 0].fractions() * roots / stretch[j]
+    y_values = y[0, :-1].fractions() / np.where(data.row_roots[i], root, 1) / sizes_of(rows)
+    s_values = (
+        s[0, :-1].fractions() * roots * stretch[j] / sizes_of(columns) / (1 + data.column_roots[j])
+    )
+    pairs = (
+        (x_values, columns),
+        (y_values * -((-1) ** data.problem.maximize), rows),
+        (s_values, columns),
+    )
+    return [partial(spread, values, p.labels * p.signs) for values, p in pairs]

@@ -1,0 +1,169 @@
+"""`digits` against closed forms, in every cone and with or without symmetry."""
+
+import pickle
+from decimal import Context
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import sdpjordan as sj
+
+pytest.importorskip("flint")
+
+DIGITS = 30
+
+
+def root(number):
+    number = Fraction(number)
+    return Fraction(Context(150).sqrt(number.numerator * number.denominator)) / number.denominator
+
+
+def assert_right(result, truth, digits=DIGITS):
+    assert result.status == "optimal" and result.precise.digits == digits, result.notes
+    assert abs(result.precise.objective - truth) <= (abs(truth) or 1) * Fraction(10) ** -digits
+
+
+def theta(n, steps):
+    eye = np.eye(n)
+    edges = {tuple(sorted((i, (i + step) % n))) for i in range(n) for step in steps}
+    rows = [sj.svec(np.outer(eye[i], eye[j]) + np.outer(eye[j], eye[i])) for i, j in edges]
+    A, b = [sj.svec(eye), *rows], np.eye(len(rows) + 1)[0]
+    return sj.Problem(sj.svec(np.ones((n, n))), A, b, [sj.PSD(n)], maximize=True)
+
+
+def paley(q):
+    return theta(q, {k * k % q for k in range(1, q)})
+
+
+def least_eigenvalue(C, cone):
+    identity = np.zeros(C.shape, C.dtype)
+    identity[(range(len(C)), range(len(C)), 0)[: C.ndim]] = 1
+    return sj.Problem(sj.svec(C), [sj.svec(identity)], [1], [cone(len(C))], offset=0.1)
+
+
+def tridiagonal(n):
+    """The Laplacian of a weighted path has the least eigenvalue 0."""
+    D = np.diff(np.eye(n), axis=0)
+    return D.T * (np.arange(1, n) / 3) @ D
+
+
+def dense(n):
+    v = np.arange(1.0, n + 1)
+    B = np.random.default_rng(0).integers(-3, 4, (n, n)) @ (v @ v * np.eye(n) - np.outer(v, v))
+    return B.T @ B
+
+
+QUATERNIONS = np.array([[[1, 0, 0, 0], [1, 1, 1, 2]], [[1, -1, -1, -2], [1, 0, 0, 0]]], float)
+TENTH = Fraction(1, 10)
+CASES = {
+    "5-cycle": (lambda: theta(5, [1]), root(5)),
+    "Paley": (lambda: paley(29), root(29)),
+    "path": (lambda: least_eigenvalue(tridiagonal(5), sj.PSD), TENTH),
+    "dense": (lambda: least_eigenvalue(dense(12), sj.PSD), TENTH),
+    "complex": (
+        lambda: least_eigenvalue(np.array([[1, 1 / 3 + 1j], [1 / 3 - 1j, 2]]), sj.HermitianPSD),
+        Fraction(3, 2) - root(Fraction(49, 36)) + TENTH,
+    ),
+    "quaternion": (lambda: least_eigenvalue(QUATERNIONS, sj.QuaternionPSD), 1 - root(7) + TENTH),
+    "second-order": (
+        lambda: sj.Problem([1, 0, 0], [[0, 1, 0], [0, 0, 3]], [0.1, 1], [sj.SecondOrder(3)]),
+        root(Fraction(109, 900)),
+    ),
+    "rotated": (
+        lambda: sj.Problem([1, 3, 0], [[0, 0, 1]], [1], [sj.RotatedSecondOrder(3)]),
+        root(6),
+    ),
+    "free and dependent": (
+        lambda: sj.Problem.from_inequalities(
+            [1, 1, 1], -np.eye(3)[:1], [-1 / 7], [sj.Nonnegative(1)], [[1, -3, -3]] * 2, [0, 0]
+        ),
+        Fraction(4, 21),
+    ),
+    "quadratic": (
+        lambda: sj.Problem.from_inequalities(
+            [1, 0], [[0, -1]], [-1], [sj.Nonnegative(1)], P=np.array([[3, 1], [1, 0.7]])
+        ),
+        Fraction(7, 20) - Fraction(2, 3),
+    ),
+    "singular quadratic": (
+        lambda: sj.Problem.from_inequalities(
+            [0, 1], [[0, -1], [1, 0]], [-1, -4], [sj.Nonnegative(2)], P=np.outer([1, 3], [1, 3]) / 7
+        ),
+        Fraction(15, 14),
+    ),
+    "zero": (lambda: sj.Problem([1, 0], [[1, 1]], [1], [sj.Nonnegative(2)]), 0),
+    "constant": (
+        lambda: sj.Problem([2, 4], [[1, 2]], [1 / 3], [sj.Nonnegative(2)]),
+        Fraction(2, 3),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_value_is_right_and_the_points_solve_the_problem(name):
+    build, truth = CASES[name]
+    result = sj.solve(problem := build(), digits=DIGITS)
+    assert_right(result, truth)
+    precise, sense = result.precise, -1 if problem.maximize else 1
+    x, s = (
+        np.concatenate([sj.svec(as_numbers(part)) if part.ndim > 1 else part for part in parts])
+        for parts in (precise.x, precise.s)
+    )
+    x, y, s = (vector.astype(float) for vector in (x, precise.y, s))
+    assert problem.A @ x == pytest.approx(problem.b, abs=1e-13)
+    assert sense * (problem.c - y @ problem.A) == pytest.approx(s, abs=1e-13 * abs(problem.c).max())
+    assert problem.b @ y + problem.offset == pytest.approx(float(truth), abs=1e-13)
+
+
+def as_numbers(matrix):
+    matrix = matrix.astype(float)
+    return matrix @ [1, 1j] if matrix.shape[2:] == (2,) else matrix
+
+
+def test_the_long_vectors_are_right_in_fractions_and_survive_pickling():
+    precise = pickle.loads(pickle.dumps(sj.solve(paley(13), digits=40).precise))
+    [X], [S], tiny = precise.x, precise.s, Fraction(10) ** -40
+    assert {type(entry) for entry in (*X.flat, *S.flat, *precise.y)} == {Fraction}
+    assert abs(X.trace() - 1) < tiny and abs(X[0, 1]) < tiny and abs(X.sum() - root(13)) < tiny
+    assert abs(S[0, 0] + 1 - precise.y[0]) < tiny and abs((X * S).sum()) < tiny
+
+
+def test_a_symmetry_that_holds_only_roughly_is_not_used():
+    """The presolve takes these costs for equal, and the value is the smaller."""
+    problem = sj.Problem([1, 1 + 1e-10, 1 - 1e-10], [[1, 1, 1]], [1], [sj.Nonnegative(3)])
+    assert_right(sj.solve(problem, subspace="signed", digits=DIGITS), 1 - Fraction(10) ** -10)
+
+
+def test_a_float_is_read_as_itself_and_a_note_says_so():
+    result = sj.solve(sj.Problem([1], [[3]], [np.pi], [sj.Nonnegative(1)]), digits=DIGITS)
+    assert_right(result, Fraction(np.pi) / 3)
+    assert f"b[0] = {np.pi}" in result.notes[-1]
+
+
+def test_digits_that_are_not_reached_are_not_claimed():
+    problem = sj.Problem([0, 0, 1], np.eye(3)[:2], [1, 1], [sj.Exponential()])
+    result = sj.solve(problem, digits=DIGITS)
+    digits = result.precise.digits
+    assert 4 <= digits < 16 and f"Only {digits} of the {DIGITS} digits" in result.notes[-1]
+    assert abs(result.precise.objective - np.e) <= np.e * 10**-digits
+    assert result.precise.x[0].astype(float) == pytest.approx(result.x)
+
+
+def test_rows_that_agree_only_to_rounding_give_no_false_digits():
+    """As fractions, the two rows pin the point at another value."""
+    row = np.array([np.pi, np.e, np.euler_gamma])
+    problem = sj.Problem([1, 2, 3], [row, row * np.log(3)], [1, np.log(3)], [sj.Nonnegative(3)])
+    precise = sj.solve(problem, digits=DIGITS).precise
+    assert abs(precise.objective - 1 / np.pi) <= 10 ** -min(precise.digits, 14)
+
+
+def test_there_are_none_unless_asked_for_or_without_an_optimum():
+    assert sj.solve(theta(5, [1])).precise is None
+    assert sj.solve(sj.Problem([1], [[1]], [-1], [sj.Nonnegative(1)]), digits=20).precise is None
+
+
+@pytest.mark.parametrize("digits", [0, -3, 2.5, True, "40", 10**6])
+def test_bad_digits_are_refused(digits):
+    with pytest.raises(sj.InputError, match="digits must be"):
+        sj.solve(theta(5, [1]), digits=digits)
