@@ -9,6 +9,7 @@ from sdpjordan.cli import terminal
 from sdpjordan.cli.exits import Exit
 from sdpjordan.cli.summary import findings, problem_fields, reduction_fields, sizes
 from sdpjordan.cli.text import complain, in_seconds, print_json
+from sdpjordan.formats.solution_json import precise_fields
 from sdpjordan.model.cones import PSD, HermitianPSD, Nonnegative
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Status
@@ -86,6 +87,7 @@ def _result_fields(result: Result, timings: Mapping[str, float]) -> dict[str, An
         **reduction_fields(result.reduction),
         "timings": dict(timings),
         "notes": list(result.notes),
+        **precise_fields(result),
     }
 
 
@@ -101,6 +103,8 @@ def _result_facts(
         rows["Objective"] = f"{result.objective:.9g} ({sense})"
     if result.uncertainty is not None:
         rows["Uncertainty"] = f"± {result.uncertainty:.1e}"
+    if result.precise:
+        rows[f"To {result.precise.digits} digits"] = str(result.precise)
     if result.errors:
         rows["Errors"] = _errors(result.errors._asdict())
     rows |= findings(result.reduction, asked)

@@ -10,6 +10,7 @@ from sdpjordan.cli.progress import working
 from sdpjordan.cli.report import report_result, report_shortage
 from sdpjordan.formats.files import read
 from sdpjordan.formats.solutions import write_solution
+from sdpjordan.solving.digits.asking import require_digits
 from sdpjordan.solving.solve import solve
 
 
@@ -31,10 +32,12 @@ def run(
     output: str | None,
     verbose: bool,
     as_json: bool,
+    digits: int | None = None,
 ) -> Exit:
     check_outputs([output], [file])
     # A mistake in these should not wait for a large file to be read.
     Options(tolerance, time_limit)
+    require_digits(digits)
     if solver != "auto":
         discovery.resolve(solver)
     with working(f"Reading {file}", verbose) as announce:
@@ -57,6 +60,7 @@ def run(
                 noise=noise,
                 chordal=chordal,
                 recentre=recentre,
+                digits=digits,
             )
         except MemoryError as error:
             result, shortage = None, str(error) or "The machine ran out of memory."

@@ -2,10 +2,12 @@
 
 In version 2, a very long x or s is an object: the `values` at some `indices`, and for x `factors`.
 Its other entries are those of V V* in a cone that has a factor, and else zero.
+With `digits`, "precise" holds the same answer in decimal strings, laid out as `result.precise` is.
 """
 
 import json
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from sdpjordan.model.patterns import ShortVector
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 from sdpjordan.model.validation import as_vector
+from sdpjordan.solving.digits.precise import decimal
 from sdpjordan.solving.result import Result, held
 
 FORMAT = "sdpjordan-solution"
@@ -45,12 +48,21 @@ def write_solution(result: Result, path: FilePath) -> None:
         "solver": result.solver,
         "errors": {name: _finite(value) for name, value in errors.items()},
     }
+    vectors |= precise_fields(result, "xys")
     with writing(path) as stream:
         stream.write(json.dumps(fields, indent=2).removesuffix("\n}").encode())
         for name, vector in vectors.items():
             numbers = json.dumps(vector, allow_nan=False, default=np.ndarray.tolist)
             stream.write(f',\n  "{name}": {numbers}'.encode())
         stream.write(b"\n}\n")
+
+
+def precise_fields(result: Result, vectors: str = "") -> dict[str, Any]:
+    if not (precise := result.precise):
+        return {}
+    text = np.frompyfunc(cache(lambda number: f"{decimal(number, precise.digits + 5):g}"), 1, 1)
+    parts = {name: list(map(text, getattr(precise, name))) for name in vectors}
+    return {"precise": {"objective": str(precise), "digits": precise.digits, **parts}}
 
 
 def _as_json(vector: Vector) -> Any:

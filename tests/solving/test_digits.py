@@ -1,5 +1,6 @@
 """`digits` against closed forms, in every cone and with or without symmetry."""
 
+import json
 import pickle
 from decimal import Context
 from fractions import Fraction
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 
 import sdpjordan as sj
+from sdpjordan.formats.solution_json import parse_solution, write_solution
+from tests.instances import FOLDER, needs_instances
 
 pytest.importorskip("flint")
 
@@ -155,7 +158,7 @@ def test_rows_that_agree_only_to_rounding_give_no_false_digits():
     row = np.array([np.pi, np.e, np.euler_gamma])
     problem = sj.Problem([1, 2, 3], [row, row * np.log(3)], [1, np.log(3)], [sj.Nonnegative(3)])
     precise = sj.solve(problem, digits=DIGITS).precise
-    assert abs(precise.objective - 1 / np.pi) <= 10 ** -min(precise.digits, 14)
+    assert precise.digits == 0 and precise.objective == pytest.approx(1 / np.pi, abs=0.01)
 
 
 def test_there_are_none_unless_asked_for_or_without_an_optimum():
@@ -167,3 +170,43 @@ def test_there_are_none_unless_asked_for_or_without_an_optimum():
 def test_bad_digits_are_refused(digits):
     with pytest.raises(sj.InputError, match="digits must be"):
         sj.solve(theta(5, [1]), digits=digits)
+
+
+def test_a_solution_file_holds_them_and_still_opens(tmp_path):
+    problem, path = theta(5, [1]), tmp_path / "answer.json"
+    write_solution(sj.solve(problem, digits=40), path)
+    precise = json.loads(path.read_text())["precise"]
+    total = sum(Fraction(entry) for row in precise["x"][0] for entry in row)
+    for found in (Fraction(precise["objective"]), Fraction(precise["y"][0]), total):
+        assert abs(found - root(5)) < Fraction(10) ** -39
+    assert parse_solution(path.read_bytes(), problem).status == "optimal"
+
+
+def test_in_cvxpy():
+    cp = pytest.importorskip("cvxpy")
+    from sdpjordan_cvxpy import SDPJordan
+
+    X, v = cp.Variable((2, 2), hermitian=True), cp.Variable(2)
+    energy = cp.real(cp.trace(np.array([[0, 1 + 1j], [1 - 1j, 0]]) @ X))
+    rules = [X >> 0, cp.real(cp.trace(X)) == 1, cp.sum_squares(v) <= 1 / 3]
+    model = cp.Problem(cp.Minimize(energy + cp.sum_squares(v - [0.6, 0.8])), rules)
+    model.solve(solver=SDPJordan(), digits=DIGITS)
+    assert_right(model.solver_stats.extra_stats, (1 - root(Fraction(1, 3))) ** 2 - root(2))
+
+
+def test_in_picos():
+    picos = pytest.importorskip("picos")
+    import sdpjordan_picos
+
+    model, X = picos.Problem(), picos.SymmetricVariable("X", 5)
+    model.maximize = picos.sum(X)
+    model += [X >> 0, picos.trace(X) == 1, *(X[i, (i + 1) % 5] == 0 for i in range(5))]
+    sdpjordan_picos.configure(model, digits=DIGITS)
+    assert_right(model.solve(solver="sdpjordan").info["result"], root(5))
+
+
+@needs_instances
+@pytest.mark.parametrize("name", ["control1", "truss1"])
+def test_thirty_digits_agree_with_forty(name):
+    problem = sj.read(FOLDER / f"sdplib/{name}.dat-s")
+    assert_right(sj.solve(problem, digits=30), sj.solve(problem, digits=40).precise.objective)

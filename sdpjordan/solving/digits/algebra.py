@@ -54,15 +54,13 @@ class Algebra:
                 matrix = own.labels[first + places] - 1, factors * signs[first + places]
                 ends = row * degree + part, column * degree
                 self._blocks.append((*matrix, first + local, *ends))
-        *places, factors = table(layout, wanted)
-        entry, left, right = triples = own.labels[places] - 1
-        factors = factors * signs[places].prod(axis=0) * (triples >= 0).all(axis=0)
-        shape = count * count, count
+        terms = np.array(table(layout, wanted))
+        terms = terms[:, own.labels[terms[:3]].all(axis=0)]
         # Equal terms are added up, which leaves few where the classes are large.
-        keys, term = np.unique(
-            np.ravel_multi_index((entry * count + right, left), shape, "clip"), return_inverse=True
-        )
-        self._terms = *np.unravel_index(keys, (count,) * 3), np.bincount(term, factors).astype(int)
+        keys = np.ravel_multi_index(tuple(own.labels[terms[:3]] - 1), (count,) * 3)
+        keys, term = np.unique(keys, return_inverse=True)
+        sums = np.bincount(term, terms[3] * signs[terms[:3]].prod(axis=0)).astype(int)
+        self._terms = *np.unravel_index(keys, (count,) * 3), sums
         self._labels, self._signs = own.labels - 1, signs
 
     def quadratic(self, w: Exact, x: Exact) -> Exact:
@@ -78,7 +76,7 @@ class Algebra:
         return Exact(images.integers * self._metric, images.unit / common)
 
     def _twice_the_product(self, w: NDArray[Any], x: NDArray[Any]) -> NDArray[Any]:
-        (entry, right, left, factors), result = self._terms, 0 * x
+        (entry, left, right, factors), result = self._terms, 0 * x
         np.add.at(result.T, entry, (x[:, right] * (w[left] * factors)).T)
         for labels, signs, points, rows, columns in self._blocks:
             signs = signs * (labels >= 0)

@@ -61,7 +61,8 @@ def with_digits(
         if found.digits >= precise.digits:
             allowed = max(tolerances.UNCERTAIN * abs(value), tolerances.ORDINARY * error)
             if abs(found.objective - value) > allowed + (not value) * 10**-found.digits:
-                raise AbandonedError("the value depends on the rounding errors of the data")
+                precise, other = replace(precise, digits=0), float(found.objective)
+                raise AbandonedError(f"the data's last digits decide, and as read give {other:g}")
             precise, notes = found, [_reading(*data.floats(), data.problem is not original.given)]
     except (AbandonedError, TooLargeError) as cause:
         reason = str(cause).rstrip(".")

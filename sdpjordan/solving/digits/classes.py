@@ -62,9 +62,8 @@ def classes_of(data: RationalProblem, rng: np.random.Generator) -> Classes:
 
 def _scrambled(numbers: Numbers, rng: np.random.Generator) -> Floats:
     """A random odd function of the data."""
-    images = dict(
-        zip(abs(numbers.distinct), rng.integers(1, _BOUND, len(numbers.distinct)), strict=True)
-    )
+    sizes = abs(numbers.distinct)
+    images = dict(zip(sizes, rng.integers(1, _BOUND, len(sizes)), strict=True))
     values = [images[abs(number)] * ((number > 0) - (number < 0)) for number in numbers.distinct]
     return np.array(values, dtype=float)[numbers.places]
 
@@ -76,11 +75,7 @@ def sizes_of(partition: Partition) -> Ints:
 def tableau_of(data: RationalProblem, classes: Classes) -> Exact:
     """[[A, -b], [c, offset]] of the minimisation, with one row and one column for each class."""
     (rows, columns, stretch), A = classes, data.problem.A
-    i, j, sense = (
-        rows.representatives[1:],
-        columns.representatives[1:],
-        (-1) ** data.problem.maximize,
-    )
+    i, j = rows.representatives[1:], columns.representatives[1:]
     memory.require(_BYTES * len(i) * (len(i) + len(j)), "The tableau for more digits")
     row = row_indices(A)
     kept = (rows.representatives[rows.labels] == np.arange(A.shape[0])) & (rows.labels > 0)
@@ -92,8 +87,9 @@ def tableau_of(data: RationalProblem, classes: Classes) -> Exact:
     np.add.at(sums, (rows.labels[row] - 1, columns.labels[column] - 1), terms)
     b = -data.b.distinct[data.b.places[i]] * rows.signs[i]
     c = data.c.distinct[data.c.places[j]] * columns.signs[j] * sizes_of(columns)
+    cost = np.append(c, data.offset.fractions()) * (-1) ** data.problem.maximize
     top = joined(Exact(sums, entries.unit), Exact.of(b[:, None]), 1)
-    whole = joined(top, Exact.of(sense * np.append(c, data.offset.fractions())[None]), 0)
+    whole = joined(top, Exact.of(cost[None]), 0)
     return Exact(whole.integers * np.append(4 // stretch[j], 4), whole.unit / 4)
 
 
@@ -102,9 +98,9 @@ def with_exact_factor(tableau: Exact, data: RationalProblem, digits: int) -> Exa
     if not (quadratic := quadratic_of(data.problem)):
         return tableau
     (rank, n), entries = quadratic.F.shape, quadratic.P.tocoo()
-    P = np.zeros((n, n), dtype=object)
-    np.add.at(P, (entries.row, entries.col), data.P.fractions() / 2)
-    P, F = Exact.of(P + P.T), tableau[-1 - rank : -1, :n]
+    half = np.zeros((n, n), dtype=object)
+    np.add.at(half, (entries.row, entries.col), data.P.fractions() / 2)
+    P, F = Exact.of(half + half.T), tableau[-1 - rank : -1, :n]
     rough = F.fractions().astype(float)
     norms = np.linalg.norm(rough, axis=0) + ~rough.any(axis=0)
     inverse = np.linalg.pinv(rough / norms, 0) / norms[:, None]

@@ -77,7 +77,7 @@ def _aligned(first: Exact, second: Exact) -> tuple[list[NDArray[Any]], Fraction]
 
 
 def _matrix(integers: NDArray[Any]) -> fmpz_mat:
-    return fmpz_mat(*integers.shape, integers.ravel().tolist())
+    return fmpz_mat(len(integers), integers.shape[1], integers.ravel().tolist())
 
 
 def _array(matrix: Any) -> NDArray[Any]:

@@ -54,8 +54,11 @@ class Precise:
     def s(self) -> list[NDArray[Any]]:
         return unpack_entries(self._vectors[2](), self._cones)
 
+    def __str__(self) -> str:
+        return f"{decimal(self.objective, self.digits):g}"
+
     def __repr__(self) -> str:
-        return f"<Precise: objective {decimal(self.objective, self.digits)}, {self.digits} digits>"
+        return f"<Precise: objective {self}, {self.digits} digits>"
 
 
 def digits_of(value: Fraction, error: Fraction) -> int:

@@ -65,7 +65,7 @@ def refine(
         if not (point := _solved(rounded.problem, backends, budget)):
             break
         unit, offset = rounded.primal * rounded.dual, program.tableau[-1:, -1].fractions()[0]
-        value, idle = offset + unit * Fraction(rounded.problem.c @ point.x), idle + 1
+        value, idle = offset + unit * Fraction(float(rounded.problem.c @ point.x)), idle + 1
         if last is not None:
             error = max(unit * Fraction(point.gap), abs(value - last))
             if not best or error < best[1] / 2:
@@ -108,19 +108,14 @@ def _vectors(
 ) -> list[Callable[[], NDArray[Any]]]:
     """x, y and s with the √2 put back, but for that of a matrix's entries."""
     (rows, columns, stretch), layout = classes, layout_of(data.problem)
-    i, j, scale = rows.representatives[1:], columns.representatives[1:], 10 ** (2 * digits + 20)
-    root, outside = Fraction(math.isqrt(2 * scale**2), scale), data.column_roots.copy()
+    i, j, scale = rows.representatives[1:], columns.representatives[1:], 100 ** (digits + 10)
+    root, has_root = np.array(Fraction(math.isqrt(2 * scale**2), scale)), data.column_roots.copy()
     for blocks in layout.matrices:
-        outside[blocks.coordinates] = False
-    roots = np.where(outside[j], root, 1)
+        has_root[blocks.coordinates] = False
+    roots, counts = np.where(has_root[j], root, 1), sizes_of(columns) * (1 + data.column_roots[j])
     x_values = x[:-1, 0].fractions() * roots / stretch[j]
     y_values = y[0, :-1].fractions() / np.where(data.row_roots[i], root, 1) / sizes_of(rows)
-    s_values = (
-        s[0, :-1].fractions() * roots * stretch[j] / sizes_of(columns) / (1 + data.column_roots[j])
-    )
-    pairs = (
-        (x_values, columns),
-        (y_values * -((-1) ** data.problem.maximize), rows),
-        (s_values, columns),
-    )
+    s_values = s[0, :-1].fractions() * roots * stretch[j] / counts
+    y_values = y_values if data.problem.maximize else -y_values
+    pairs = (x_values, columns), (y_values, rows), (s_values, columns)
     return [partial(spread, values, p.labels * p.signs) for values, p in pairs]
