@@ -17,6 +17,7 @@ Sparse: TypeAlias = sp.csr_array
 
 # Below this many entries, a call costs more than a copy.
 _FEW = 10_000
+_SHORT_ROW = 5
 
 
 def starts_of(lengths: Ints) -> Ints:
@@ -53,8 +54,13 @@ def row_indices(matrix: Sparse) -> Ints:
 def reduce_rows(operation: np.ufunc, matrix: Sparse, values: Floats) -> Floats:
     """Reduce `values`, one per stored entry, over each row. Empty rows give 0."""
     filled = np.flatnonzero(np.diff(matrix.indptr))
-    result = np.zeros(matrix.shape[0])
-    result[filled] = operation.reduceat(values, matrix.indptr[filled])
+    result, firsts = np.zeros(matrix.shape[0]), matrix.indptr[filled]
+    if len(values) > _SHORT_ROW * len(filled) or len(filled) < _FEW:
+        result[filled] = operation.reduceat(values, firsts)
+        return result
+    # `reduceat` makes a call for each row.
+    result[filled] = values[firsts] if operation.identity is None else operation.identity
+    operation.at(result, row_indices(matrix), values.astype(float))
     return result
 
 
@@ -79,10 +85,24 @@ def scale_columns(matrix: Sparse, factors: Floats) -> Sparse:
 
 def keep_entries(matrix: Sparse, keep: Mask) -> Sparse:
     """The matrix with only the stored entries that `keep` marks."""
+    if keep.all():
+        return matrix
     kept, kept_before = np.flatnonzero(keep), np.zeros(len(keep) + 1, dtype=matrix.indptr.dtype)
     np.cumsum(keep, out=kept_before[1:])
     parts = (matrix.data[kept], matrix.indices[kept], kept_before[matrix.indptr])
     return sp.csr_array(parts, shape=matrix.shape)
+
+
+def submatrix(matrix: Sparse, rows: Ints | None = None, columns: Ints | None = None) -> Sparse:
+    """Some rows and columns. A run of them is sliced, which is quicker, and all are not copied."""
+    for axis, index in enumerate((rows, columns)):
+        if index is None:
+            continue
+        is_run = len(index) > 0 and (np.diff(index) == 1).all()
+        if not (is_run and len(index) == matrix.shape[axis]):
+            part = slice(index[0], index[-1] + 1) if is_run else index
+            matrix = matrix[:, part] if axis else matrix[part]
+    return matrix
 
 
 def without_empty_columns(matrix: Sparse) -> tuple[Ints, Sparse]:

@@ -6,13 +6,15 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sdpjordan.base import memory
 from sdpjordan.base.arrays import Ints, Sparse, with_values
-from sdpjordan.base.budget import CALL, SPARSE_FLOP, SWEEP, Budget
+from sdpjordan.base.budget import CALL, SPARSE_FLOP, SWEEP, AbandonedError, Budget
 from sdpjordan.linalg.cholesky import sparse_factor
 
 # A graph of this order is factored in milliseconds, however it fills in.
 _HARMLESS_ORDER = 300
 # What a dense factorisation gains in flops when its order doubles.
 _DOUBLING = 8
+# A piece of a mesh, or one of several clusters, is denser than the whole by more than this.
+_UNEVEN = 1.5
 
 
 def row_kinds(pattern: Sparse) -> Ints:
@@ -37,7 +39,15 @@ def symbolic_factor(graph: Sparse, budget: Budget) -> tuple[sp.csc_array, Ints]:
     last = np.inf
     for halving in range(halvings, 0, -1):
         part = near[-(nodes >> halving) :]
-        lower, _, flops = _factor(graph[part][:, part], budget)
+        lower, _, flops = _factor(piece := graph[part][:, part], budget)
+        # If a typical piece fills in, so does the whole, and then no order is of any use.
+        is_typical = piece.nnz * 4**halving < _UNEVEN * graph.nnz
+        if (
+            is_typical
+            and 4 * lower.nnz - 2 * piece.nnz > len(part) ** 2
+            and budget.allowed < np.inf
+        ):
+            raise AbandonedError("its pattern fills in")
         # Small parts of a random graph are trees, and then the fill sets in far more steeply.
         growth, last = max(flops / last, _DOUBLING), flops + len(part)
         budget.foresee(growth * flops * SPARSE_FLOP)

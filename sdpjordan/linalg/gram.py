@@ -27,11 +27,15 @@ _SUPERNODAL_WIDTH = 200
 
 
 class Inverse(NamedTuple):
-    """A solver for A Aᵀ y = r, its cost per call, and its smallest pivot (1 if none is known)."""
+    """A solver for A Aᵀ y = r, its cost per call, and its smallest pivot (1 if none is known).
+
+    Unless it `is_exact`, its answers need refining.
+    """
 
     solve: Callable[[Floats], Floats]
     seconds: float
     pivot: float = 1.0
+    is_exact: bool = False
 
 
 class Factor(NamedTuple):
@@ -52,7 +56,7 @@ def invert_gram(A: Sparse, budget: Budget) -> Inverse:
     rows = A.shape[0]
     counts = np.bincount(A.indices, minlength=A.shape[1])
     if counts.max(initial=0) <= 1:
-        return Inverse(lambda r: r, 0.0)
+        return Inverse(lambda r: r, 0.0, is_exact=True)
     if rows <= _FEW_ROWS:
         return _dense(A, budget)
     gram = _Iterative(A, float(counts @ counts), budget)
@@ -147,9 +151,9 @@ class _Iterative:
 
         def solve(r: Floats) -> Floats:
             # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
-            return minres(gram, r, rtol=tolerances.GRAM_SHIFT, maxiter=3 * taken + 10)[0]
+            return minres(gram, r, rtol=tolerances.CONVERGED / 10, maxiter=3 * taken + 10)[0]
 
-        return Inverse(solve, taken * self.seconds)
+        return Inverse(solve, taken * self.seconds, is_exact=taken <= _FEW_ITERATIONS)
 
 
 def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:

@@ -37,6 +37,15 @@ class Partition:
     def dimension(self) -> int:
         return len(self.representatives) - 1
 
+    def beside(self, places: Ints, other: "Partition", other_places: Ints) -> "Partition":
+        """The direct sum with an unsigned partition, each on its own coordinates."""
+        both = Partition(len(places) + len(other_places), self.family)
+        both.labels[places], both.signs[places] = self.labels, self.signs
+        both.labels[other_places] = (other.labels + self.dimension) * (other.labels > 0)
+        leaders = places[self.representatives], other_places[other.representatives[1:]]
+        both.representatives, both._has_signs = np.concatenate(leaders), self._has_signs
+        return both
+
     def expand(self, values: Floats, index: Ints | slice = slice(None)) -> Floats:
         """The vector with one given value per class, or some of its coordinates."""
         padded = np.zeros(len(values) + 1, values.dtype)

@@ -41,10 +41,11 @@ class RowSpace:
         self._A = scale_rows(compact, 1 / self._norms)
         self._transpose = self._A.T
         self._gram: Inverse = invert_gram(self._A, budget)
+        self._passes = 1 if self._gram.is_exact else _MOST_REFINEMENTS
         self._orthogonal: _Orthogonal | None = None
         self._orthogonal = self._factor_if_suspect(budget)
         #: The modelled cost of one projection.
-        self.seconds = 3 * (self._gram.seconds + 3 * A.nnz * SPARSE_FLOP + CALL)
+        self.seconds = min(self._passes, 3) * (self._gram.seconds + 3 * A.nnz * SPARSE_FLOP + CALL)
 
     def _factor_if_suspect(self, budget: Budget) -> _Orthogonal | None:
         """The Gram matrix squares small singular values; an SVD can tell them from noise."""
@@ -81,8 +82,8 @@ class RowSpace:
             x = self._orthogonal.basis @ (self._orthogonal.inverse @ b)
             return self.widen(x), b - A @ x
         x, last = np.zeros(A.shape[1]), 0.0
-        for _ in range(_MOST_REFINEMENTS):
-            step = self._transpose @ self._gram.solve(b - A @ x)
+        for _ in range(self._passes):
+            step = self._transpose @ self._gram.solve(b - A @ x if last else b)
             x += step
             size = float(np.linalg.norm(step))
             if _is_finished(size, last, float(np.linalg.norm(x))):
@@ -107,8 +108,8 @@ class RowSpace:
             return along @ self._orthogonal.inverse, self._orthogonal.basis @ along
         y, fitted = np.zeros(A.shape[0]), np.zeros(A.shape[1])
         scale, last, floor = float(np.linalg.norm(x)), 0.0, enough * largest(x)
-        for _ in range(_MOST_REFINEMENTS):
-            if largest(residual := A @ (x - fitted)) <= floor:
+        for _ in range(self._passes):
+            if largest(residual := A @ (x - fitted if last else x)) <= floor:
                 break
             step = self._gram.solve(residual)
             change = self._transpose @ step

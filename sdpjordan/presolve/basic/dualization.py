@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from sdpjordan.base.arrays import Floats, Ints, scale_rows, with_last_entries
-from sdpjordan.model.problem import Problem, Slacks, derive, layout_of, slacks_of
+from sdpjordan.base.arrays import Floats, Ints, scale_rows, submatrix, with_last_entries
+from sdpjordan.model.problem import Problem, derive, layout_of, per_problem, slacks_of
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.cone_change import from_dual_cones
 from sdpjordan.presolve.basic.negation import negate
@@ -86,7 +86,7 @@ def dualize(chain: Chain) -> Chain:
     """Maximise b·y subject to Aᵀy + s = c, written as a minimisation."""
     problem = chain.problem
     if is_in_inequality_form(problem):
-        return negate(from_dual_cones(_transpose(chain, slacks_of(problem))))
+        return negate(from_dual_cones(chain.then(*_transposed(problem))))
     return dualize_in_full(chain)
 
 
@@ -112,8 +112,10 @@ def is_in_inequality_form(problem: Problem) -> bool:
     return conic <= len(problem.b) and len(slacks_of(problem).rows) == conic
 
 
-def _transpose(chain: Chain, slacks: Slacks) -> Chain:
-    problem, layout, order = chain.problem, layout_of(chain.problem), np.argsort(slacks.columns)
+@per_problem
+def _transposed(problem: Problem) -> tuple[Problem, Transposition]:
+    slacks, layout = slacks_of(problem), layout_of(problem)
+    order = np.argsort(slacks.columns, kind="stable")
     rows, coefficients = slacks.rows[order], slacks.coefficients[order]
     equations = np.delete(np.arange(len(problem.b)), rows)
     places = np.concatenate([equations, rows])
@@ -121,12 +123,12 @@ def _transpose(chain: Chain, slacks: Slacks) -> Chain:
     dual = derive(
         problem,
         c=problem.b[places] * factors,
-        A=scale_rows(problem.A[places], factors).T.tocsr()[layout.free],
+        A=scale_rows(submatrix(problem.A, places, layout.free), factors).T.tocsr(),
         b=problem.c[layout.free],
         cones=with_free(problem, len(equations)),
         maximize=True,
     )
-    return chain.then(dual, Transposition(equations, rows, coefficients, layout.free, layout.conic))
+    return dual, Transposition(equations, rows, coefficients, layout.free, layout.conic)
 
 
 def is_dual(chain: Chain) -> bool:

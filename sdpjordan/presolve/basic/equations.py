@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Sparse, largest, row_norms
+from sdpjordan.base.arrays import Floats, Sparse, largest
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.checking.judge import check
 from sdpjordan.linalg.rowspace import RowSpace
-from sdpjordan.model.problem import Problem
+from sdpjordan.model.problem import Problem, row_norms_of
 from sdpjordan.model.solution import Solution, Status
 
 
@@ -35,7 +35,7 @@ class Equations:
 def solve_equations(problem: Problem, rows: RowSpace) -> Floats | Solution:
     """The shortest x with A x = b, or a certificate that there is none."""
     x, residual = rows.least_norm(problem.b)
-    missed = largest(residual) / (largest(problem.b / row_norms(problem.A)) or 1.0)
+    missed = largest(residual) / (largest(problem.b / row_norms_of(problem)) or 1.0)
     if missed <= tolerances.EQUAL:
         return x
     claim = Solution(Status.PRIMAL_INFEASIBLE, y=rows.contradiction(residual))

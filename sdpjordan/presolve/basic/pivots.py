@@ -7,7 +7,7 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from sdpjordan.base import memory, tolerances
-from sdpjordan.base.arrays import Floats, Ints, Sparse, reduce_rows, row_indices
+from sdpjordan.base.arrays import Floats, Ints, Sparse, reduce_rows, row_indices, submatrix
 from sdpjordan.base.budget import DENSE_FLOP, Budget
 from sdpjordan.linalg.independence import spanning_rows
 
@@ -26,7 +26,7 @@ def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: boo
     Unless `may_fill`, only pivots that leave no more nonzeros than there were are taken.
     """
     tops = np.maximum(reduce_rows(np.maximum, A, np.abs(A.data)), np.finfo(float).tiny)
-    by_column = A[:, free].T.tocsr()
+    by_column = submatrix(A, columns=free).T.tocsr()
     column, row = row_indices(by_column), by_column.indices.astype(np.intp)
     size = np.abs(by_column.data) / tops[row]
     stable = size >= tolerances.PIVOT * reduce_rows(np.maximum, by_column, size)[column]

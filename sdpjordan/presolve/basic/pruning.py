@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Ints, Mask, largest, row_indices, row_norms
+from sdpjordan.base.arrays import Floats, Ints, Mask, largest, row_indices, row_norms, submatrix
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.independence import independent_rows
 from sdpjordan.linalg.rowspace import RowSpace
@@ -56,10 +56,10 @@ def prune(chain: Chain, rows: Ints, free: Ints) -> Chain:
     same_columns = np.array_equal(columns, np.arange(len(problem.c)))
     if same_columns and len(rows) == len(problem.b):
         return chain
-    pruned = derive(problem, A=problem.A[rows], b=problem.b[rows])
+    pruned = derive(problem, A=submatrix(problem.A, rows, columns), b=problem.b[rows])
     if not same_columns:
         cones = with_free(problem, len(free))
-        pruned = derive(pruned, A=pruned.A[:, columns], c=problem.c[columns], cones=cones)
+        pruned = derive(pruned, c=problem.c[columns], cones=cones)
     return chain.then(pruned, Pruning(rows, columns, problem.A.shape))
 
 

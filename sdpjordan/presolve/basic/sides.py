@@ -84,12 +84,18 @@ def both_sides(
 
     Only what can be done by the deadline is done.
     """
-    sides, budget = list[Chain](), Budget(deadline=deadline)
+    sides, budget, free = list[Chain](), Budget(deadline=deadline), _free(chain)
+    # The dual of a matrix inequality has a row for each free variable, and little else.
+    dual_size = free + _rows(chain) - (len(chain.problem.c) - free)
+    is_dual_first = (
+        free and dual_size < _rows(chain) - free and is_in_inequality_form(chain.problem)
+    )
     with suppress(OutOfBudgetError):
-        sides.append(primal := eliminate(chain, rng, budget, may_fill=False))
-        if _free(chain) and (_free(primal) or 2 * _rows(primal) > len(primal.problem.c)):
-            budget.foresee(elimination_seconds(chain) / 2)
-            sides.append(eliminate(dualize(chain), rng, budget, may_fill=False))
+        for dual in (is_dual_first, not is_dual_first):
+            budget.foresee(elimination_seconds(chain) / 2 * bool(dual))
+            sides.append(side := eliminate(dualize(chain) if dual else chain, rng, budget, False))
+            if not (free and (_free(side) or 2 * _rows(side) > len(side.problem.c))):
+                break
     return tuple(sorted(sides, key=lambda side: _rows(side) + _free(side))) or (chain,)
 
 

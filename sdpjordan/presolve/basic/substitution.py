@@ -14,7 +14,7 @@ from sdpjordan.base.arrays import (
     cancel,
     keep_entries,
     reduce_rows,
-    row_indices,
+    submatrix,
 )
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SPARSE_FLOP, SWEEP, Budget
 from sdpjordan.model.problem import derive, layout_of
@@ -89,17 +89,17 @@ def _substitute(chain: Chain, pivots: Pivots, budget: Budget) -> Chain:
     A, b, c = problem.A, problem.b, problem.c
     free = np.setdiff1d(layout.free, pivots.columns, assume_unique=True)
     rows, columns = np.delete(np.arange(len(b)), pivots.rows), np.concatenate([free, layout.conic])
-    others = A[rows]
-    coupling = others[:, pivots.columns]
+    others, solved = submatrix(A, rows), submatrix(A, pivots.rows, columns)
+    coupling = submatrix(others, columns=pivots.columns)
     product = _multiply if pivots.inverse.nnz == len(pivots.rows) else _uncancelled
-    X = product(pivots.inverse, A[pivots.rows][:, columns], budget)
+    X = product(pivots.inverse, solved, budget)
     Y = product(coupling, pivots.inverse, budget).T.tocsr()
     rest, none = Pruning(rows, columns, A.shape), np.zeros(0)
     bare = Substitution(rest, pivots.rows, pivots.columns, none, X, none, Y, pivots.inverse)
     step, data = cast(tuple[Substitution, Data], bare.again(Data(b, c, problem.offset)))
     smaller = derive(
         problem,
-        A=_difference(others[:, columns], coupling, X, budget),
+        A=_difference(submatrix(others, columns=columns), coupling, X, budget),
         cones=with_free(problem, len(free)),
         **data._asdict(),
     )
@@ -129,9 +129,9 @@ def _uncancelled(left: Sparse, right: Sparse, budget: Budget) -> Sparse:
 
 def _difference(A: Sparse, left: Sparse, right: Sparse, budget: Budget) -> Sparse:
     """A - left·right, without the entries that have cancelled."""
-    result = A - _multiply(left, right, budget)
-    result.sort_indices()
+    (product := _multiply(left, right, budget)).sort_indices()
+    (result := A - product).sort_indices()
     # The largest term that can have gone into each row.
     terms = np.abs(left.data) * reduce_rows(np.maximum, right, np.abs(right.data))[left.indices]
     floor = tolerances.CANCELLED / 100 * reduce_rows(np.maximum, left, terms)
-    return keep_entries(result, np.abs(result.data) > floor[row_indices(result)])
+    return keep_entries(result, np.abs(result.data) > floor.repeat(np.diff(result.indptr)))

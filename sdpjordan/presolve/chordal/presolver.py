@@ -15,7 +15,7 @@ from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.base.budget import CALL, AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.model.problem import Problem, layout_of
+from sdpjordan.model.problem import Matrix, Problem, cost_of, layout_of, per_matrix
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.basic.dualization import dualize
 from sdpjordan.presolve.basic.sides import as_given, elimination_seconds
@@ -90,8 +90,22 @@ def cheapest_split(
 
     If that leaves every block whole and a split is `asked` for, they are the maximal cliques.
     """
-    if not (maximal := extension_of(problem, budget, 1.0 if asked else SPARSE)):
-        return None
+    known, key = _splits(problem), (cost_of(problem).indices.tobytes(), asked, *map(id, backends))
+    if key not in known:
+        maximal = extension_of(problem, budget, 1.0 if asked else SPARSE)
+        known[key] = maximal and _merged(maximal, backends, budget, asked)
+    return known.pop(key) if budget.was_short else known[key]
+
+
+@per_matrix
+def _splits(_: Matrix) -> dict[object, Split | None]:
+    """What has been found, which the early split and the presolver would each work out."""
+    return {}
+
+
+def _merged(
+    maximal: Extension, backends: Sequence[Backend], budget: Budget, asked: bool
+) -> Split | None:
     budget.expect(maximal.share)
     best, spent = Split(maximal, math.inf), budget.spent
     for cost in _costs(maximal, backends):

@@ -12,11 +12,16 @@ from sdpjordan.base.arrays import Floats
 from sdpjordan.base.budget import CALL, SWEEP, Budget
 from sdpjordan.linalg.partition import Family, Partition
 from sdpjordan.presolve.symmetry.geometry import Geometry
+from sdpjordan.presolve.symmetry.signs import Signs
 from sdpjordan.presolve.symmetry.squares import Squares, exact_bound, random_integers
 
 
 def search(
-    geometry: Geometry, family: Family, rng: np.random.Generator, budget: Budget
+    geometry: Geometry,
+    family: Family,
+    rng: np.random.Generator,
+    budget: Budget,
+    signs: Signs | None = None,
 ) -> Partition:
     layout, used = geometry.layout, geometry.rows.used
     memory.require(100 * layout.dimension, "Searching for a subspace")
@@ -47,6 +52,10 @@ def search(
             return False
         return refine(geometry.rows.widen(part), tolerance)
 
+    def refine_by_signs(signs: Signs) -> bool:
+        x = partition.expand(random_integers(partition.dimension, bound, rng) / bound)
+        return refine(signs.marked(x / 2, rng), tolerances.EQUAL)
+
     for anchor in geometry.anchors:
         refine(anchor, tolerances.EQUAL)
     # A projection that splits nothing is not tried again until the squares have settled.
@@ -55,6 +64,6 @@ def search(
         square_splits = refine_by_square()
         if partition.dimension < layout.dimension and (projection_splits or not square_splits):
             projection_splits = refine_by_projection()
-        if not (square_splits or projection_splits):
+        if not (square_splits or projection_splits or (signs and refine_by_signs(signs))):
             break
     return partition

@@ -63,7 +63,9 @@ def faithful_components(
     Two blocks with the same classes on their diagonals carry the same ideals, so the smaller
     stands for both.
     """
-    batches = [_pick(Nonnegative(1), partition, layout.scalars[:, None])]
+    scalars = np.full(partition.dimension + 1, -1)
+    scalars[partition.labels[layout.scalars[::-1]]] = layout.scalars[::-1]
+    batches = [_pick(Nonnegative(1), partition, np.sort(scalars[scalars >= 0])[:, None])]
     for others in layout.nonsymmetric:
         batches.append(replace(_pick(others.cone, partition, others.coordinates), origin=others))
     for spins in layout.spins:

@@ -4,7 +4,9 @@ Blocks in which every entry is its own class are simple ideals already, and stay
 the rest is decomposed numerically, one copy of it, and the classes carry the result everywhere.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,12 +19,15 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints, Sparse, largest
 from sdpjordan.base.budget import CALL, SWEEP, AbandonedError, Budget
 from sdpjordan.linalg.partition import Partition, selection
-from sdpjordan.model.cones import Cone, Nonnegative, SecondOrder
+from sdpjordan.model.cones import PSD, Cone, Nonnegative, SecondOrder
 from sdpjordan.model.layout import Layout
 from sdpjordan.presolve.symmetry.components import Components, faithful_components
+from sdpjordan.presolve.symmetry.modules import compressed, elements
 from sdpjordan.presolve.symmetry.quotient import may_have_quotient, quotients
 
 _ATTEMPTS = 4
+# From this order on, a block with fewer classes than rows is compressed before it is decomposed.
+_VAST_ORDER, _MOST_COPIES = 300, 8
 
 
 @dataclass
@@ -41,6 +46,10 @@ class _Representation:
 
     def matrix(self) -> Sparse:
         return sp.vstack([sp.csr_array((0, self.classes)), *self.maps], format="csr")
+
+    def blocks(self) -> list[Sparse]:
+        matrix, layout = self.matrix(), Layout(self.cones)
+        return [matrix[first:last] for first, last in pairwise([*layout.starts, layout.dimension])]
 
 
 def isomorphism(
@@ -63,6 +72,11 @@ def isomorphism(
         plain.add(batch.take(simple))
         _add_smallest(mixed, batch.take(~simple) if simple.any() else batch, rng, budget)
 
+    if any(_is_vast(cone, classes) for cone in mixed.cones):
+        with suppress(AbandonedError):
+            spread = partition.expand(np.ones(classes)) * layout.weights
+            psi = _on_classes(mixed, plain, rng, budget)
+            return replace(psi, spread=selection(partition.labels, spread, classes))
     psi = certified(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
     entries = sp.vstack([mixed.matrix(), plain.matrix()], format="csr")
     places, factors = _readings(entries)
@@ -88,6 +102,35 @@ def _add_smallest(
             mixed.add(block)
 
 
+def _is_vast(cone: Cone, classes: int) -> bool:
+    return type(cone) is PSD and cone.size >= max(classes, _VAST_ORDER)
+
+
+def _on_classes(
+    mixed: _Representation, plain: _Representation, rng: np.random.Generator, budget: Budget
+) -> Isomorphism:
+    """Psi as a dense map to the values of the classes, found on compressed copies of the blocks."""
+    small = _Representation(mixed.classes, [], [])
+    for cone, entries in zip(mixed.cones, mixed.blocks(), strict=True):
+        if _is_vast(cone, mixed.classes):
+            cone, entries = compressed(cone, entries, rng, budget)
+        small.cones.append(cone)
+        small.maps.append(entries)
+    # Each class is embedded, and that must not take more than the blocks' own decomposition.
+    layout = Layout(small.cones)
+    if small.classes * layout.matrix_entries > _MOST_COPIES * Layout(mixed.cones).matrix_entries:
+        raise AbandonedError("its other blocks are too large")
+    psi = certified(layout, small.matrix(), rng, budget).extended(plain.cones)
+    entries = sp.vstack([small.matrix(), plain.matrix()], format="csr").toarray()
+    images = psi.embed(np.eye(psi.dimension)) / Layout(small.cones + plain.cones).weights
+    values = np.linalg.solve(entries.T @ entries, (images @ entries).T)
+    values[np.abs(values) < tolerances.NOISE * largest(values)] = 0.0
+    error = largest(entries @ values - images.T)
+    if psi.dimension != small.classes or error > tolerances.NEGLIGIBLE:
+        raise AbandonedError("its decomposition could not be certified")
+    return Isomorphism(psi.cones, sp.csr_array(values))
+
+
 def certified(
     layout: Layout, entries: Sparse, rng: np.random.Generator, budget: Budget
 ) -> Isomorphism:
@@ -95,19 +138,13 @@ def certified(
     if layout.dimension == 0:
         return identity([])
     budget.foresee(decomposition_seconds(layout))
-    # Classes of very different sizes would otherwise give eigenvalues of very different sizes.
-    sizes = np.sqrt(np.bincount(entries.indices, entries.data**2, entries.shape[1]))
-    scales = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
-
-    def draw() -> Floats:
-        return entries @ (scales * rng.standard_normal(len(scales)))
-
+    draw, classes = elements(entries, rng), np.count_nonzero(abs(entries).sum(axis=0))
     sampler = Sampler(layout, draw, tolerances.EXACT_RESOLUTION, rng, budget)
     for _ in range(_ATTEMPTS):
         algebra = Subalgebra(layout, decompose(sampler, refine_frame(sampler, Frame(layout))))
         x = draw()
         error = max(largest(algebra.residual(x)) / largest(x), algebra.homomorphism_error(rng))
-        if algebra.psi.dimension == np.count_nonzero(sizes) and error <= tolerances.CANCELLED * 10:
+        if algebra.psi.dimension == classes and error <= tolerances.CANCELLED * 10:
             return algebra.psi
     raise AbandonedError("its decomposition could not be certified")
 

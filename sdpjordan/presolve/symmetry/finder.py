@@ -1,6 +1,7 @@
 """Finding each subspace for one problem, and the rows that stay independent on it."""
 
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from sdpjordan.base.arrays import (
     largest,
     row_norms,
     scale_columns,
+    submatrix,
 )
 from sdpjordan.base.budget import SWEEP, Budget
 from sdpjordan.linalg.independence import independent_rows
@@ -27,6 +29,7 @@ from sdpjordan.presolve.basic.equations import Equations, solve_equations
 from sdpjordan.presolve.symmetry import combinatorial, exact, numerical
 from sdpjordan.presolve.symmetry.closure import least_seconds
 from sdpjordan.presolve.symmetry.geometry import Geometry, geometry_of
+from sdpjordan.presolve.symmetry.signs import Signs
 from sdpjordan.presolve.symmetry.subspace import Subspace
 
 _log = logging.getLogger("sdpjordan")
@@ -54,12 +57,18 @@ class Found:
 
 
 class Finder:
-    """Works on one minimisation without free variables, and remembers what it has computed."""
+    """Works on one minimisation without free variables, and remembers what it has computed.
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, budget: Budget) -> None:
+    Unless it must be the `smallest`, the signed subspace is sought without slacks of entries.
+    """
+
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, budget: Budget, smallest: bool = False
+    ) -> None:
         self.problem, self.rng, self.budget = problem, rng, budget
         self.layout = layout_of(self.problem)
         self.equations = Equations(self.problem.A)
+        self._signs, self._spanning = None if smallest else Signs.of(problem), dict[str, Ints]()
         self._partitions: dict[Family, Partition] = {}
         self._found: dict[Family, Found] = {}
         self._pulled_back: dict[Subspace, Sparse] = {}
@@ -76,6 +85,11 @@ class Finder:
         return geometry_of(self.layout, rows, self.problem.c, point)
 
     def partition(self, family: Family) -> Partition:
+        if family == "signed" and family not in self._partitions and (signs := self._signs):
+            with suppress(ContradictionError):
+                geometry = Finder(signs.rest, self.rng, self.budget, smallest=True).geometry
+                inner = combinatorial.search(geometry, family, self.rng, self.budget, signs)
+                self._partitions[family], self._spanning[family] = signs.extended(inner)
         if family not in self._partitions:
             geometry = self.geometry
             _log.info("Searching for the %s subspace", family)
@@ -104,8 +118,11 @@ class Finder:
         return self._on(subspace, basis, squares)
 
     def _on(self, subspace: Subspace, basis: Sparse, squares: Floats) -> Found:
-        isometric = scale_columns(self.problem.A @ basis, squares**-0.5)
-        return Found(subspace, self._independent(isometric, row_norms_of(self.problem)), basis)
+        rows = self._spanning.get(subspace.name, np.arange(len(self.problem.b)))
+        A = submatrix(self.problem.A, rows)
+        norms = row_norms_of(self.problem) if A is self.problem.A else row_norms(A)
+        kept = self._independent(scale_columns(A @ basis, squares**-0.5), norms)
+        return Found(subspace, rows[kept], basis)
 
     def optimal(self) -> Found:
         """S_opt, searched for inside the signed subspace, where every step is cheaper."""
@@ -118,11 +135,13 @@ class Finder:
             # Every subalgebra of scalars has a basis of 0/1 vectors.
             return same
         self.budget.foresee(least_seconds(layout))
-        anchors = tuple(
-            subspace.adjoint(anchor * self.layout.weights) / metric / layout.weights
-            for anchor in self.geometry.anchors
+        rows, roots = RowSpace(scale_columns(A, metric**-0.5), self.budget), np.sqrt(metric)
+        c, point = (
+            subspace.adjoint(self.problem.c) / roots,
+            rows.least_norm(self.problem.b[outer.rows])[0],
         )
-        rows = RowSpace(scale_columns(A, metric**-0.5), self.budget)
+        anchors = geometry_of(layout, rows, c, point).anchors
+        anchors = tuple(x / roots * (largest(x) / largest(x / roots)) for x in anchors)
         psi = numerical.optimal(Geometry(layout, rows, anchors, metric), self.rng, self.budget)
         if psi is None:
             return same

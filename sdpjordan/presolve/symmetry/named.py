@@ -48,7 +48,7 @@ def _on_subspace(start: Chain, context: Context, budget: Budget) -> tuple[float,
                 chain = without_free_variables(context.sides(start), context.rng, budget)
                 if is_decided(chain):
                     return 0, [chain]
-                finder = Finder(chain.problem, context.rng, budget)
+                finder = Finder(chain.problem, context.rng, budget, smallest=name != "opt")
             found = _find(finder, name)
             return found.subspace.dimension, _built(chain, finder, found, context.settings.forms)
         except ContradictionError as error:

@@ -138,7 +138,7 @@ def on_same_subspace(start: Chain, earlier: Chain, rng: np.random.Generator) -> 
         chain = eliminate(dualize(start) if was_dual else start, rng, Budget(), may_fill=True)
         if is_decided(chain) or len(chain.problem.c) != cut.basis.shape[0]:
             return None
-        finder = Finder(chain.problem, rng, Budget())
+        finder = Finder(chain.problem, rng, Budget(), smallest=True)
         found = finder.known(cut.subspace, cut.basis)
         return decomposed(chain, finder, found) if found else None
     except (AbandonedError, TooLargeError, ContradictionError):

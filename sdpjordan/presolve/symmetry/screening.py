@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sdpjordan.base.budget import CALL, SWEEP
 from sdpjordan.checking.units import joint_units
 from sdpjordan.model.problem import Problem, per_problem
@@ -13,7 +15,7 @@ from sdpjordan.presolve.symmetry.screen import distinct_share
 # real form of a complex problem has 0.5, and a random graph with a few twins over 0.9.
 STRUCTURE = 0.75
 # Other units are looked at only if there is time for this many screens.
-_FEWEST_SCREENS = 10
+_FEWEST_SCREENS, _STEPS_PER_SCREEN = 4, 4
 
 
 def screen_seconds(problem: Problem) -> float:
@@ -38,8 +40,12 @@ def has_structure_in_other_units(chain: Chain, seconds: float) -> bool:
     problem = chain.problem
     if (screens := seconds / screen_seconds(problem)) < _FEWEST_SCREENS:
         return False
+    # Entries such as 1, √2 and 2 alone are no sign of odd units.
+    if (sizes := np.abs(problem.A.data)).max(initial=0) <= 2 * sizes.min(initial=np.inf):
+        return False
     enough = STRUCTURE * share_left(problem)
     return (
         distinct_share(problem, enough, values=False) < enough
-        and distinct_share(in_canonical_units(chain, 2 * screens).problem, enough) < enough
+        and distinct_share(in_canonical_units(chain, _STEPS_PER_SCREEN * screens).problem, enough)
+        < enough
     )
