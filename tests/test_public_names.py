@@ -19,10 +19,10 @@ EXPORTS = {
     "sdpjordan.conformance": "CHECKS check run",
     "sdpjordan_clarabel": "ClarabelForm DefaultSolution DefaultSolver to_clarabel",
     "sdpjordan_cvxpy": "SDPJordan as_default exact_values "
-    "invariant_psd from_cvxpy improving_ray infeasibility_certificate",
+    "invariant_psd origins from_cvxpy improving_ray infeasibility_certificate",
     "sdpjordan_mosek": "MosekBackend MosekForm optimize to_mosek",
     "sdpjordan_picos": "PicosBackend PicosForm as_default exact_values configure "
-    "invariant_psd from_picos to_picos",
+    "invariant_psd origins from_picos to_picos",
 }
 SIGNATURES = {
     sj.Problem: "(c, A, b, cones, *, maximize=False, offset=0.0)",

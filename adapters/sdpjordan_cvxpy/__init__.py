@@ -23,6 +23,7 @@ try:
     from sdpjordan_cvxpy.invariants import invariant_psd
     from sdpjordan_cvxpy.models import exact_values, from_cvxpy
     from sdpjordan_cvxpy.solver import SDPJordan
+    from sdpjordan_cvxpy.tracing import origins
 except ImportError as _error:
     # A solver's interface is built from CVXPY's inner modules, which a later version may move.
     if not (_error.name or "").startswith("cvxpy"):
@@ -39,6 +40,7 @@ __all__ = [
     "improving_ray",
     "infeasibility_certificate",
     "invariant_psd",
+    "origins",
 ]
 
 _register()

@@ -25,6 +25,7 @@ from sdpjordan_picos.invariants import invariant_psd
 from sdpjordan_picos.models import exact_values, from_picos
 from sdpjordan_picos.solver import SDPJordanSolver as _Solver
 from sdpjordan_picos.solver import configure
+from sdpjordan_picos.tracing import origins
 from sdpjordan_picos_backend.backend import PicosBackend
 from sdpjordan_picos_backend.export import PicosForm, to_picos
 
@@ -36,6 +37,7 @@ __all__ = [
     "exact_values",
     "from_picos",
     "invariant_psd",
+    "origins",
     "to_picos",
 ]
 

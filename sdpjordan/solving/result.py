@@ -26,6 +26,7 @@ from sdpjordan.model.problem import Problem, html_table, layout_of, snapshot
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.model.validation import as_vector
 from sdpjordan.model.vectorization import smat
+from sdpjordan.presolve.basic.dualization import is_dual
 from sdpjordan.presolve.chain import Chain, Step
 from sdpjordan.presolve.findings import Findings, as_labels
 from sdpjordan.presolve.settings import Settings
@@ -33,6 +34,7 @@ from sdpjordan.presolve.structure import describe_stages
 from sdpjordan.presolve.symmetry.step import Restriction
 from sdpjordan.solving.digits.precise import Precise
 from sdpjordan.solving.examining import Examiner
+from sdpjordan.solving.multipliers import evenly_shared
 from sdpjordan.solving.precedent import Precedent, Run
 from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.stages import Stages
@@ -73,6 +75,11 @@ class Reduction:
     def problem(self) -> Problem:
         """The reduced problem. It has the original's optimal value, and may be its dual side."""
         return self._chain.problem
+
+    @property
+    def side(self) -> str:
+        """Whether `problem` is the "primal" or the "dual" side, of which `embed` gives x or s."""
+        return "dual" if is_dual(self._chain) else "primal"
 
     @property
     def subspace(self) -> str:
@@ -167,6 +174,7 @@ class Reduction:
         layout = layout_of(self._original.given)
         ideals = ideals_of(self._restriction.new_cones() if self._restriction else layout)
         return {
+            "side": self.side,
             "subspace": self.subspace,
             "dimension": f"{self._full_dimension:,} → {self.dimension:,}",
             "equations": f"{len(self._original.given.b):,} → {len(self.problem.b):,}",
@@ -298,6 +306,7 @@ def result_of(
     elif found.message and not verdict.passed:
         notes.append(f"The solver's last word: {found.message.rstrip('.')}.")
     x, y, s = cast(tuple[Any, Any, Any], verdict.vectors)
+    y = y if y is None else evenly_shared(reduction._original.given, y)
     answer = found.status, verdict.objective, x, y, s, verdict.errors
     return Result(
         *answer,
