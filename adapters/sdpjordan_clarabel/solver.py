@@ -84,6 +84,7 @@ class DefaultSolver:
         self._ours, self._backend = cones_of(self._cones), _Watched()
         self._solution: DefaultSolution | None = None
         self._last: sj.Result | None = None
+        self._model: Model | None = None
         # Malformed data and settings raise here, and as they do in Clarabel.
         self._backend.last = self._native() if not self._is_ours() else self._without_model()
 
@@ -99,6 +100,7 @@ class DefaultSolver:
         for name in data.keys() - self._data.keys():
             raise TypeError(f"update takes P, q, A, b and settings, not {name!r}.")
         self._data |= {name: updated(self._data[name], new, name) for name, new in data.items()}
+        self._model = None if data.keys() & {"P", "A"} else self._model
         self._settings = self._settings if settings is None else copy_of(settings)
 
     def is_data_update_allowed(self) -> bool:
@@ -161,7 +163,9 @@ class DefaultSolver:
     def _presolved(self) -> DefaultSolution | None:
         started, backend = time.perf_counter(), self._backend
         backend.last, backend.stopped = None, False
-        model = None if self._ours is None else Model.of(**self._data, duals=self._ours)
+        model = self._model and self._model.again(self._data["q"], self._data["b"])
+        if not model and self._ours is not None:
+            model = self._model = Model.of(**self._data, duals=self._ours)
         if model is None:
             return None
         keywords = solve_keywords(self._settings, self._keywords)

@@ -1,7 +1,7 @@
 """A Clarabel model as a problem, and a result in that model's terms."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import clarabel
@@ -10,6 +10,7 @@ import numpy as np
 import sdpjordan as sj
 from sdpjordan_clarabel.cones import NAMES
 from sdpjordan_clarabel.data import symmetric
+from sdpjordan_common.updates import updated
 
 _KINDS = {getattr(clarabel, name): kind for kind, name in NAMES.items()}
 
@@ -68,6 +69,13 @@ class Model:
             q, rows[conic], b[conic], slacks, rows[equal], b[equal], P=P
         )
         return cls(problem, P, q, b, kept, len(equal))
+
+    def again(self, q: np.ndarray, b: np.ndarray) -> Self | None:
+        """The model with another q and b, unless a row is void or an entry not finite."""
+        is_plain = len(self.kept) == len(b) and np.all(np.abs(b) < clarabel.get_infinity())
+        if not (is_plain and np.isfinite(q).all()):
+            return None
+        return replace(self, problem=updated(self.problem, q, b[self.kept], 1.0), q=q, b=b)
 
     def fields(self, result: sj.Result) -> dict[str, Any]:
         """The vectors, objectives and residuals of a `clarabel.DefaultSolution`."""

@@ -11,38 +11,49 @@ import scipy.sparse as sp
 
 
 class Tensors:
-    """The affine maps of a `ParamConeProg` without a quadratic term.
+    """The affine maps of a `ParamConeProg`.
 
     Each column belongs to one entry of a parameter, or to the constant 1. The rows of its `A` are
-    the entries of [-A, b] by columns, and those of its `q` are c and then the offset.
+    the entries of [-A, b] by columns, those of `P` likewise, and those of `q` are c and the offset.
     """
 
     def __init__(self, program: Any) -> None:
         width, entries = program.x.size, sp.coo_array(program.A)
-        self._shape = entries.shape[0] // (width + 1), width
-        column, row = np.divmod(entries.row.astype(np.int64), self._shape[0] or 1)
-        # The matrix comes first and by rows, then b.
-        keys = np.where(column < width, row * width + column, np.prod(self._shape) + row)
-        places, numbers = np.unique(keys, return_inverse=True)
-        self._data = sp.csr_array(
-            (entries.data, (numbers, entries.col)), (len(places), entries.shape[1])
-        )
+        height = entries.shape[0] // (width + 1)
+        self._A = _Matrix(-entries, height, width)
+        self._P = None if program.P is None else _Matrix(sp.coo_array(program.P), width, width)
+        in_b = entries.row >= height * width
+        places = entries.row[in_b] - height * width, entries.col[in_b]
+        self._b = sp.csr_array((entries.data[in_b], places), (height, entries.shape[1]))
         self._cost = sp.csr_array(program.q)
-        self._count = int(np.searchsorted(places, np.prod(self._shape)))
-        rows, self._columns = np.divmod(places[: self._count], width)
-        self._starts = np.searchsorted(rows, np.arange(self._shape[0] + 1))
-        self._in_b = places[self._count :] - np.prod(self._shape)
-        self._matrix: sp.csr_array | None = None
 
     def applied(self, program: Any) -> dict[str, Any]:
-        """The entries of CVXPY's data that depend on parameters. An unchanged A is the same one."""
-        point = np.ones(self._data.shape[1])
+        """The entries of CVXPY's data that depend on parameters."""
+        point = np.ones(self._b.shape[1])
         for parameter in program.parameters:
             first = program.param_id_to_col[parameter.id]
             point[first : first + parameter.size] = np.ravel(parameter.value, order="F")
-        values, cost, b = self._data @ point, self._cost @ point, np.zeros(self._shape[0])
-        entries, b[self._in_b] = -values[: self._count], values[self._count :]
-        A = self._matrix
-        if A is None or not np.array_equal(entries, A.data):
-            A = self._matrix = sp.csr_array((entries, self._columns, self._starts), self._shape)
-        return {"c": cost[:-1], "offset": cost[-1], "A": A, "b": b}
+        cost = self._cost @ point
+        data = {"c": cost[:-1], "offset": cost[-1], "A": self._A.at(point), "b": self._b @ point}
+        return data | ({"P": self._P.at(point)} if self._P else {})
+
+
+class _Matrix:
+    """The matrix whose entries, by columns, are the first rows of a tensor."""
+
+    def __init__(self, tensor: sp.coo_array, height: int, width: int) -> None:
+        within = tensor.row < height * width
+        column, row = np.divmod(tensor.row[within].astype(np.int64), height or 1)
+        places, numbers = np.unique(row * width + column, return_inverse=True)
+        entries = tensor.data[within], (numbers, tensor.col[within])
+        self._tensor = sp.csr_array(entries, (len(places), tensor.shape[1]))
+        rows, columns = np.divmod(places, width)
+        starts = np.searchsorted(rows, np.arange(height + 1))
+        self._last = sp.csr_array((np.zeros(len(places)), columns, starts), (height, width))
+
+    def at(self, point: np.ndarray) -> sp.csr_array:
+        """An unchanged matrix is the very same one."""
+        values, last = self._tensor @ point, self._last
+        if not np.array_equal(values, last.data):
+            self._last = sp.csr_array((values, last.indices, last.indptr), last.shape)
+        return self._last

@@ -121,7 +121,7 @@ class SDPJordan(ConicSolver):
         # The Boolean variables of a `FiniteSet` appear only now, after CVXPY has asked `can_solve`.
         if problem.is_mixed_integer():
             raise SolverError(f"The solver {self.name()} does not take integer variables.")
-        if is_differentiated(problem) or not problem.parameters or problem.P is not None:
+        if is_differentiated(problem) or not problem.parameters:
             data, inverse_data = super().apply(problem)
             if is_differentiated(problem) and settings.P in data:
                 data[settings.P] = whole_hessian(problem, len(data[settings.B]))

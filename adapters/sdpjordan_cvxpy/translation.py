@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from sdpjordan_common.updates import updated, weight_of
 from sdpjordan_cvxpy.balancing import at_generic_point, balanced
 
 
@@ -48,15 +49,16 @@ class Translation:
         self.problem = sj.Problem.from_inequalities(
             c, G, b[split:], cones, *equations, maximize=maximize, offset=offset, P=P
         )
+        self._first, self._P = self.problem, data.get("P")
 
     def again(self, data: dict[str, Any], offset: float) -> Self | None:
-        """The translation of other data, if they have this very A, and only finite bounds."""
-        old, b = self.problem, data["b"]
-        if data["A"] is not self._A or "P" in data or np.isinf(b).any():
+        """The translation of data with this very A, a multiple of this P, and finite bounds."""
+        b, weight = data["b"], weight_of(data.get("P"), self._P)
+        if data["A"] is not self._A or weight is None or np.isinf(b).any():
             return None
-        other, c = copy(self), np.zeros(len(old.c))
-        other._b, c[: self._width] = b, data["c"]
-        other.problem = sj.Problem(c, old.A, self._turned(b), old.cones, offset=offset)
+        other = copy(self)
+        other._b, other.problem = b, updated(self._first, data["c"], self._turned(b), weight)
+        other.problem.offset = float(offset)
         return other
 
     def primal(self, x: np.ndarray) -> np.ndarray:

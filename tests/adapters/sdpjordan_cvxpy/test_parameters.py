@@ -44,3 +44,18 @@ def test_the_subspace_is_kept_unless_the_start_is_cold(warm_start):
     trace.value = -1.0
     model.solve(SDPJordan())
     assert model.status == "infeasible"
+
+
+def test_a_loop_over_the_weight_and_the_centre_of_a_form():
+    root = np.random.default_rng(0).standard_normal((5, 5))
+    S, x = root @ root.T + np.eye(5), cp.Variable(5)
+    risk, gain, budget = cp.Parameter(nonneg=True), cp.Parameter(5), cp.Parameter()
+    objective = cp.Maximize(gain @ x - risk * cp.quad_form(x, S) + budget)
+    model = cp.Problem(objective, [rule := cp.sum(x) == budget])
+    for k, risk.value in enumerate([1.0, 1.0, 0.3, 70.0, 1e-3, 2e-3, 5e3]):
+        gain.value, budget.value = np.cos(k + np.arange(5)), k - 2.0
+        system = np.block([[2 * risk.value * S, np.ones((5, 1))], [np.ones(5), 0]])
+        *best, multiplier = np.linalg.solve(system, [*gain.value, budget.value])
+        value = model.solve(SDPJordan(solver="clarabel"))
+        assert (*x.value, rule.dual_value) == pytest.approx((*best, multiplier), 1e-5, 1e-6)
+        assert model.solver_stats.extra_stats.objective == pytest.approx(-value, 1e-6)
