@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from sdpjordan.base.arrays import Floats, Sparse, assemble, column_squares, scale_columns
+from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, column_squares, scale_columns
 from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import (
     MATRIX_CONES,
@@ -24,7 +24,7 @@ from sdpjordan.model.cones import (
     RotatedSecondOrder,
     SecondOrder,
 )
-from sdpjordan.model.vectorization import SQRT2, position, smat, triangle
+from sdpjordan.model.vectorization import SQRT2, locate, position, smat, triangle
 
 
 class Embedding(NamedTuple):
@@ -63,7 +63,7 @@ def embed_cone(cone: Cone, accepted: Set[type[Cone]], smallest: bool = False) ->
 def complex_matrix(z: Floats, cone: MatrixCone) -> NDArray[Any]:
     """As `smat`, but a quaternion matrix becomes a complex one with the same eigenvalues."""
     if cone.degree == 4:
-        return smat(SQRT2 * _halve(cone) @ z, MATRIX_CONES[2])
+        return smat(SQRT2 * halve(cone) @ z, MATRIX_CONES[2])
     return smat(z, cone)
 
 
@@ -113,7 +113,7 @@ def _moves(cone: Cone) -> Iterator[_Move]:
         yield _Move(PSD(size), lambda: _arrow(size))
     elif isinstance(cone, MatrixCone):
         if cone.degree > 1:
-            yield _Move(MATRIX_CONES[cone.degree // 2](2 * size), lambda: _halve(cone))
+            yield _Move(MATRIX_CONES[cone.degree // 2](2 * size), lambda: halve(cone).tocsr())
         if cone.degree < 4:
             yield _Move(MATRIX_CONES[2 * cone.degree](size), lambda: _widen(cone))
 
@@ -153,19 +153,19 @@ def _arrow(size: int) -> Sparse:
     return assemble(triplets, (PSD(size).dimension, size))
 
 
-def _halve(cone: MatrixCone) -> Sparse:
-    """P + Q·u ↦ [[P, Q], [-Q̄, P̄]]/√2, where u is i (complex) or j (quaternion)."""
+def halve(cone: MatrixCone, columns: Ints | None = None) -> sp.coo_array:
+    """P + Q·u ↦ [[P, Q], [-Q̄, P̄]]/√2, where u is i or j, or some columns of that map."""
     degree, order = cone.degree // 2, cone.size
-    row, column, part = triangle(order, cone.degree)
-    source, in_q, part = np.arange(cone.dimension), part >= degree, part % degree
+    row, column, part = locate(
+        np.arange(cone.dimension) if columns is None else columns, cone.degree
+    )
+    in_q, part = part >= degree, part % degree
     # An entry of P reappears conjugated. Q is antisymmetric, so its entries reappear transposed.
     again = np.where(in_q, [column, row + order], [row + order, column + order])
-    sign = np.where(in_q | (part > 0), -1.0, 1.0)
-    triplets = [
-        (position(row, column + order * in_q, degree) + part, source, 1 / SQRT2),
-        (position(again[0], again[1], degree) + part, source, sign / SQRT2),
-    ]
-    return assemble(triplets, (MATRIX_CONES[degree](2 * order).dimension, cone.dimension))
+    places = position(row, column + order * in_q, degree), position(again[0], again[1], degree)
+    values = np.append(np.ones(len(row)), np.where(in_q | (part > 0), -1.0, 1.0)) / SQRT2
+    indices = (places + part[None]).ravel(), np.tile(np.arange(len(row)), 2)
+    return sp.coo_array((values, indices), (MATRIX_CONES[degree](2 * order).dimension, len(row)))
 
 
 def _widen(cone: MatrixCone) -> Sparse:

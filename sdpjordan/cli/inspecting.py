@@ -143,14 +143,11 @@ def run(
     file: str,
     plot: str | None,
     save: str | None,
-    facial: bool | None,
-    rescale: bool,
-    recentre: bool | None,
-    chordal: bool,
     noise: float,
     seed: int,
     relax: bool,
     as_json: bool,
+    **steps: Any,
 ) -> Exit:
     check_outputs([plot, save], [file])
     if plot:
@@ -158,7 +155,7 @@ def run(
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
         survey = _Survey(problem, seed, noise, draws=bool(plot or save))
-        survey.run(rescale, recentre, facial, chordal)
+        survey.run(**steps)
         if plot:
             from sdpjordan.cli.structure_plot import draw_structure
 
@@ -170,8 +167,8 @@ def run(
     rows = survey.rows
     if as_json:
         plain = [row.fields for search, row in rows.items() if not search.steps]
-        steps = [search._asdict() | row.fields for search, row in rows.items() if search.steps]
-        print_json({"original": problem_fields(problem), "subspaces": plain, "steps": steps})
+        more = [search._asdict() | row.fields for search, row in rows.items() if search.steps]
+        print_json({"original": problem_fields(problem), "subspaces": plain, "steps": more})
     else:
         cones = terminal.listing(layout_of(problem).describe())
         about = terminal.facts({"File": file, "Cones": cones})

@@ -1,7 +1,6 @@
 """What a command is doing, on stderr: a live line on a terminal, and plain lines in a log."""
 
 import logging
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -63,20 +62,15 @@ def working(first_stage: str, verbose: bool = False) -> Iterator[Callable[[str],
 @contextmanager
 def _live_line() -> Iterator[_Status]:
     line = Column(no_wrap=True, ratio=1)
-    # A back end may hold standard error back while it runs, so the line has its own descriptor.
-    descriptor = os.dup(sys.stderr.fileno())
-    with (
-        open(descriptor, "w", encoding=sys.stderr.encoding, errors="replace") as terminal,
-        Progress(
-            SpinnerColumn("line"),
-            TimeElapsedColumn(),
-            TextColumn("{task.description}", markup=False, table_column=line),
-            console=console_on(terminal),
-            transient=True,
-            expand=True,
-            refresh_per_second=4,
-        ) as progress,
-    ):
+    with Progress(
+        SpinnerColumn("line"),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False, table_column=line),
+        console=console_on(sys.stderr),
+        transient=True,
+        expand=True,
+        refresh_per_second=4,
+    ) as progress:
         task = progress.add_task("", visible=False)
 
         def show(text: str) -> None:

@@ -1,5 +1,7 @@
 """`sdpjordan reduce`."""
 
+from typing import Any
+
 from rich.text import Text
 
 from sdpjordan.cli import terminal
@@ -14,28 +16,14 @@ from sdpjordan.solving.reduce import reduce
 
 
 def run(
-    *,
-    file: str,
-    output: str,
-    map_file: str,
-    subspace: str,
-    form: str,
-    facial: bool,
-    rescale: bool,
-    recentre: bool,
-    chordal: bool,
-    noise: float,
-    seed: int,
-    relax: bool,
-    as_json: bool,
+    *, file: str, output: str, map_file: str, relax: bool, as_json: bool, **choices: Any
 ) -> Exit:
     check_outputs([output, map_file], [file])
     cones = writable_cones(output)
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
         require_writable(problem, output)
-        steps = {"facial": facial, "rescale": rescale, "recentre": recentre, "chordal": chordal}
-        reduction = reduce(problem, subspace, form, cones, seed, noise=noise, **steps)
+        reduction = reduce(problem, cones=cones, **choices)
         announce(f"Writing {output} and {map_file}")
         with all_or_none(output, map_file) as (small_draft, map_draft):
             write(reduction.problem, small_draft)
@@ -44,7 +32,7 @@ def run(
         print_json(reduction_fields(reduction) | {"notes": list(reduction.notes)})
     else:
         found: dict[str, str | Text] = {
-            **findings(reduction, subspace),
+            **findings(reduction, choices["subspace"]),
             "Ranks (×copies)": ranks(reduction),
         }
         terminal.show(

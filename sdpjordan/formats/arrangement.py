@@ -41,15 +41,10 @@ class Order(NamedTuple):
         return sp.csr_array(parts, shape=(matrix.shape[0], width)).sorted_indices()
 
 
-class Arrangement(NamedTuple):
-    """Cones as a file lists them, and the problem's coordinates in the file's order."""
-
-    cones: tuple[Cone, ...]
-    order: Order
-
-
-def arrange(cones: Sequence[Cone], groups: Sequence[tuple[type[Cone], ...]]) -> Arrangement:
-    """Sort cones by their group of types, and join neighbours that are free or nonnegative."""
+def arrange(
+    cones: Sequence[Cone], groups: Sequence[tuple[type[Cone], ...]]
+) -> tuple[tuple[Cone, ...], Order]:
+    """The cones by their group of types, with free or nonnegative ones joined, and their order."""
     rank = {kind: k for k, group in enumerate(groups) for kind in group}
     cones = [_ORTHANTS.get(cone, cone) for cone in cones]
     sequence = np.argsort([rank.get(type(cone), -1) for cone in cones], kind="stable")
@@ -59,7 +54,7 @@ def arrange(cones: Sequence[Cone], groups: Sequence[tuple[type[Cone], ...]]) -> 
             cone = type(cone)(joined.pop().size + cone.size)
         joined.append(cone)
     blocks = BlockTable.of(cones)
-    return Arrangement(tuple(joined), Order(blocks.starts[sequence], blocks.dimensions[sequence]))
+    return tuple(joined), Order(blocks.starts[sequence], blocks.dimensions[sequence])
 
 
 def rearranged(problem: Problem, cones: Sequence[Cone], order: Order) -> Problem:

@@ -6,7 +6,6 @@ For the noun "proof", the manifest is `proof.json` and names the format "sdpjord
 import io
 import json
 import lzma
-import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
@@ -19,7 +18,7 @@ from sdpjordan.base.errors import Error, InputError
 from sdpjordan.formats.archive import Encoder, Form, decode
 from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.refusals import require_version
-from sdpjordan.formats.streams import FilePath, reading
+from sdpjordan.formats.streams import FilePath, reading, require_path
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 _NONSENSE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -36,8 +35,7 @@ class Container(NamedTuple):
     check_array: Callable[[np.ndarray], object] = id
 
     def save(self, content: Any, path: FilePath) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
+        require_path(path)
         encoder = Encoder(self.forms)
         manifest = {"format": f"sdpjordan-{self.noun}", "version": self.version}
         manifest[self.key] = encoder.encode(content)

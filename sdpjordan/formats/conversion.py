@@ -6,12 +6,11 @@ from itertools import chain
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.embeddings import embed_cone, target_of
+from sdpjordan.algebra.embeddings import embed_cone, halve, target_of
 from sdpjordan.base.arrays import Ints, assemble, group_by, row_indices, starts_of
 from sdpjordan.formats.entries import stacked
 from sdpjordan.model.cones import PSD, Cone, HermitianPSD
 from sdpjordan.model.problem import Problem, derive, layout_of
-from sdpjordan.model.vectorization import SQRT2, locate, position
 
 
 def converted(problem: Problem, accepted: Set[type[Cone]]) -> Problem:
@@ -43,14 +42,5 @@ def _images(cone: Cone, accepted: Set[type[Cone]], columns: Ints) -> sp.coo_arra
     if type(cone) in accepted:
         return sp.coo_array((np.ones(len(columns)), (columns, np.arange(len(columns)))))
     if type(cone) is HermitianPSD and target_of(cone, accepted, False)[0] == PSD(2 * cone.size):
-        return _real_form(cone.size, columns)
+        return halve(cone, columns)
     return embed_cone(cone, accepted).matrix.tocsc()[:, columns].tocoo()
-
-
-def _real_form(order: int, columns: Ints) -> sp.coo_array:
-    """P + iQ ↦ [[P, Q], [-Q, P]]/√2"""
-    row, column, in_q = locate(columns, 2)
-    again = np.where(in_q, position(column, row + order), position(row + order, column + order))
-    places = np.append(position(row, column + order * in_q), again)
-    values = np.append(np.ones(len(columns)), 1 - 2 * in_q) / SQRT2
-    return sp.coo_array((values, (places, np.tile(np.arange(len(columns)), 2))))

@@ -20,7 +20,7 @@ class OversizeError(TooLargeError, InputError):
 
 def extension(path: FilePath) -> str:
     """The lower-case extension, not counting that of a compression."""
-    _require_path(path)
+    require_path(path)
     name = Path(Path(path).name.lower())
     return (Path(name.stem) if name.suffix in COMPRESSIONS else name).suffix
 
@@ -28,7 +28,7 @@ def extension(path: FilePath) -> str:
 @contextmanager
 def reading(path: FilePath) -> Iterator[bytes]:
     """The unpacked contents of a file. An `Error` raised in the block gains the file's name."""
-    _require_path(path)
+    require_path(path)
     try:
         with file_of(len(data := _contents(path))):
             yield data
@@ -50,7 +50,7 @@ def writing(path: FilePath) -> Iterator[Any]:
             yield stream
 
 
-def _require_path(path: object) -> None:
+def require_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A file name must be a string or a path, not {type(path).__name__}.")
 

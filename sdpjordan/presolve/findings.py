@@ -1,7 +1,6 @@
 """The classes and the ideals of a subspace, in the indices of the original cones."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,7 +18,7 @@ from sdpjordan.presolve.basic.dualization import Dualization, Transposition
 from sdpjordan.presolve.chain import Step
 from sdpjordan.presolve.chordal.step import Splitting
 from sdpjordan.presolve.faces.step import Face
-from sdpjordan.presolve.structure import conic_part, ideals_after
+from sdpjordan.presolve.structure import changes, conic_part, ideals_after
 from sdpjordan.presolve.symmetry.step import Restriction
 
 
@@ -28,16 +27,10 @@ class Findings:
 
     def __init__(self, original: Layout, steps: Sequence[Step]) -> None:
         self.original, self.steps, self.cones = original, steps, conic_part(original)
-        self._way, is_dual = list[tuple[Step, Layout, Layout, bool]](), False
-        for step in steps:
-            if isinstance(step, Restriction) and step.projected:
-                if step is not steps[-1]:
-                    continue
-                step = replace(step, projected=False)
-            self._way.append(
-                (step, self.cones, new := conic_part(step.new_cones() or self.cones), is_dual)
-            )
-            self.cones, is_dual = new, is_dual ^ isinstance(step, Dualization | Transposition)
+        self._way, self._is_dual = list[tuple[Step, Layout, Layout, bool]](), False
+        for step, old, self.cones in changes(original, steps):
+            self._way.append((step, old, self.cones, self._is_dual))
+            self._is_dual ^= isinstance(step, Dualization | Transposition)
 
     def ideals(self) -> tuple[Ideal, ...]:
         place = partial(Place, self.original, self.cones, self.embed)
@@ -48,9 +41,12 @@ class Findings:
         layout, rng = self.original, np.random.default_rng(0)
         memory.require(80 * layout.dimension, "The classes")
         partition = Partition(layout.dimension, "signed")
+        # The subspace says nothing of free variables, nor of x in a cone that is not its own dual.
+        others = [batch.coordinates.ravel() for batch in layout.nonsymmetric if self._is_dual]
+        unknown = np.concatenate([layout.free, *others])
         while True:
             x = self.embed(rng.standard_normal((1, self.cones.dimension)), rng)[0] / layout.weights
-            x[layout.free] = (largest(x) or 1.0) * rng.standard_normal(len(layout.free))
+            x[unknown] = (largest(x) or 1.0) * rng.standard_normal(len(unknown))
             if not partition.refine(x, tolerances.MOVED * largest(x)):
                 break
         # The free variables come last, and the first entry of each class is positive.

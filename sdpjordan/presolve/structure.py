@@ -1,7 +1,8 @@
 """The way from a problem's own blocks to the final ones, as the steps tell it."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -40,19 +41,24 @@ def ideals_after(original: Layout, steps: Sequence[Step]) -> tuple[Ideal, ...]:
     Only a subspace has copies of an ideal. What other steps make of a block keeps its multiplicity.
     """
     cones, traces = conic_part(original), None
-    last = max((index for index, step in enumerate(steps) if step.new_cones()), default=-1)
-    for index, step in enumerate(steps[: last + 1]):
-        if (new := step.new_cones()) is None:
-            continue
+    for step, old, cones in changes(original, steps):
         if isinstance(step, Restriction):
-            if step.projected and index < last:
-                continue
-            traces = traces_of(cones) if traces is None else traces
-            traces = _each_row(step.subspace.adjoint, traces, new)
-        elif traces is not None:
-            traces = _inherited(step, traces, cones, conic_part(new))
-        cones = conic_part(new)
+            traces = traces_of(old) if traces is None else traces
+            traces = _each_row(step.subspace.adjoint, traces, cones)
+        elif traces is not None and step.new_cones():
+            traces = _inherited(step, traces, old, cones)
     return ideals_of(cones, traces)
+
+
+def changes(original: Layout, steps: Sequence[Step]) -> Iterator[tuple[Step, Layout, Layout]]:
+    """Each step with its cones before and after. Only a last subspace counts in projected form."""
+    cones = conic_part(original)
+    for index, step in enumerate(steps):
+        if isinstance(step, Restriction) and step.projected:
+            if any(later.new_cones() for later in steps[index + 1 :]):
+                continue
+            step = replace(step, projected=False)
+        yield step, cones, (cones := conic_part(step.new_cones() or cones))
 
 
 def _inherited(step: Step, traces: Floats, old: Layout, new: Layout) -> Floats:

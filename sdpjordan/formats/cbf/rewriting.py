@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -43,15 +43,11 @@ class _Batch:
         self.cones.append([cone] * len(self.domains))
 
 
-class Rewriting(NamedTuple):
-    """`matrix` takes the entries, followed by the auxiliary variables, to a point of `cones`."""
+def rewrite(domains: Sequence[Domain]) -> tuple[Sparse, list[Cone]]:
+    """A matrix that takes the entries, and then the auxiliary variables, to a point of some cones.
 
-    matrix: Sparse
-    cones: list[Cone]
-
-
-def rewrite(domains: Sequence[Domain]) -> Rewriting:
-    """The cones follow the order of the domains. F and L= give none."""
+    The cones follow the order of the domains. F and L= give none.
+    """
     codes = np.unique([domain.name for domain in domains], return_inverse=True)[1]
     sizes = np.array([domain.size for domain in domains], dtype=np.int64)
     groups = group_by(codes, sizes, np.array([len(domain.weights) for domain in domains]))
@@ -75,7 +71,7 @@ def rewrite(domains: Sequence[Domain]) -> Rewriting:
         for rows, columns, values in batch.triplets
     ]
     shape = int(heights.sum()), int(sizes.sum() + extras.sum())
-    return Rewriting(assemble(triplets, shape), list(chain.from_iterable(cones)))
+    return assemble(triplets, shape), list(chain.from_iterable(cones))
 
 
 def _rewritten(batch: _Batch) -> _Batch:
