@@ -15,12 +15,14 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import (
     Sparse,
     largest,
+    reduce_rows,
+    row_indices,
+    scale_columns,
     with_values,
 )
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.faces import ProvenFace, lost_beside_axis
 from sdpjordan.checking.units import units_of
-from sdpjordan.model.noise import noisy_entries
 from sdpjordan.model.problem import Problem, layout_of, magnitudes_of, quadratic_of
 from sdpjordan.model.solution import Solution, complete
 
@@ -85,8 +87,10 @@ def cleanings(problem: Problem, ray: Solution) -> Iterator[Solution]:
 
 def _credits(problem: Problem, noise: float) -> Sparse:
     """|A|, except that an entry that is only the rounding error of a zero may be wholly wrong."""
-    A, found = magnitudes_of(problem), noisy_entries(problem, noise)
-    return with_values(A, np.where(found.A, A.data / tolerances.ROUNDING, A.data)) if found else A
+    A, columns = magnitudes_of(problem), units_of(problem).columns
+    sizes = scale_columns(A, np.broadcast_to(columns, A.shape[1])).data
+    is_noise = sizes < noise * reduce_rows(np.maximum, A, sizes)[row_indices(A)]
+    return with_values(A, np.where(is_noise, A.data / tolerances.ROUNDING, A.data))
 
 
 def _measured(

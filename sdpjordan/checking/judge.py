@@ -57,11 +57,19 @@ class Flaw(Enum):
     )
 
 
+class _Scale(NamedTuple):
+    """What a value's uncertainty is divided by, the quotient's limit, and the data's own part."""
+
+    size: float = math.inf
+    limit: float = 1.0
+    rounding: float = 0.0
+
+
 class Verdict(NamedTuple):
     """A solution with the status that it deserves.
 
     `miss` is its worst error over what is allowed, so at most 1 passes. `figure` is that error.
-    `largest_error` is the largest by any measure, and `value_error` the relative uncertainty.
+    `largest_error` is the largest by any measure, the uncertainty aside.
     If s, or a ray, was held only to the dual of a face, `tilt` is how far that face may be off.
     `lifted` has the caller's x, y and s, if the solution is that of a split problem.
     """
@@ -74,7 +82,7 @@ class Verdict(NamedTuple):
     miss: float = math.inf
     figure: float = math.inf
     largest_error: float | None = None
-    value_error: float = 0.0
+    scale: _Scale = _Scale()
     tilt: float | None = None
     lifted: Vectors | None = None
 
@@ -95,7 +103,7 @@ class Verdict(NamedTuple):
         """How nearly right it is. An answer that fails may have small errors and any value."""
         if self.passed or self.largest_error is None:
             return self.largest_error
-        return max(self.largest_error, self.value_error)
+        return max(self.largest_error, (self.uncertainty or 0.0) / self.scale.size)
 
     @property
     def worst(self) -> float:
@@ -105,6 +113,23 @@ class Verdict(NamedTuple):
     def doubt(self) -> float:
         """The uncertainty, relative to 1 + |objective|."""
         return (self.uncertainty or 0.0) / (1 + abs(self.objective or 0.0))
+
+    @property
+    def is_at_rounding(self) -> bool:
+        """Whether the last digits of the data alone leave the value in doubt."""
+        return self.scale.rounding > self.scale.limit * self.scale.size
+
+    def after(self, earlier: "Verdict") -> "Verdict":
+        """With the distance from an earlier value counted as an error of this one."""
+        if self.objective is None or earlier.objective is None or self.uncertainty is None:
+            return self
+        uncertainty = self.uncertainty + abs(self.objective - earlier.objective)
+        figure, limit = uncertainty / self.scale.size, self.scale.limit
+        if figure <= limit or not self.passed:
+            return self._replace(uncertainty=uncertainty)
+        solution = replace(self.solution, status=Status.INACCURATE)
+        doubted = self._replace(solution=solution, uncertainty=uncertainty, flaw=Flaw.UNCERTAIN)
+        return doubted._replace(miss=figure / limit, figure=figure)
 
     def overrules(self, other: "Verdict") -> bool:
         """Whether this verdict, from a face, is sound and contradicts one on the whole cone."""
@@ -235,13 +260,8 @@ def _of_optimum(
     is_sound = all(test.miss <= 1 for test in tests)
     tests += [_Test(Flaw.UNATTAINED, 2.0, 1.0)] * bool(is_sound and face and not face.holds_x)
     # Without an objective, y = 0 would be exact, so only the errors of x say how near it is.
-    largest, doubt = (max(errors), value.figure) if problem.c.any() else (errors[0], 0.0)
-    verdict = Verdict(
-        solution,
-        found.dimacs,
-        objective,
-        found.uncertainty,
-        largest_error=largest,
-        value_error=doubt,
-    )
+    verdict = Verdict(solution, found.dimacs, objective, found.uncertainty, largest_error=errors[0])
+    if problem.c.any():
+        scale = _Scale(size, limit, found.rounding)
+        verdict = verdict._replace(largest_error=max(errors), scale=scale)
     return verdict, tests

@@ -11,6 +11,7 @@ from sdpjordan.base.arrays import Floats, Ints, largest
 from sdpjordan.checking.cones import cone_violation, deficit
 from sdpjordan.checking.faces import ProvenFace
 from sdpjordan.checking.units import units_of
+from sdpjordan.model.noise import constraint_sizes
 from sdpjordan.model.problem import (
     Problem,
     layout_of,
@@ -35,13 +36,14 @@ class OptimalityErrors(NamedTuple):
 class Optimality(NamedTuple):
     """The DIMACS errors, and the same six with each row and cone held against its own terms.
 
-    `uncertainty` estimates the error of the value. `unit` is the size that the small data give a
-    value, by which one near 0 is measured.
+    `uncertainty` estimates the error of the value, of which `rounding` is the data's own part.
+    `unit` is the size that the small data give a value, by which one near 0 is measured.
     """
 
     dimacs: OptimalityErrors
     own: OptimalityErrors
     uncertainty: float
+    rounding: float
     unit: float
 
 
@@ -84,6 +86,8 @@ def measure_optimum(
 
     # Rows, b and c below 1 are scaled up to 1, or x = 0 would pass on tiny data.
     short = np.minimum(row_norms_of(problem), 1.0)
+    if 0 < largest(b) < 1 / tolerances.ORDINARY:
+        short = np.minimum(short, constraint_sizes(problem))
     b_size, c_size = largest(b / short), largest(c)
     b_unit, c_unit = min(b_size or 1.0, 1.0), min(c_size or 1.0, 1.0)
     b_scale, c_scale = b_unit + b_size, c_unit + c_size
@@ -109,7 +113,7 @@ def measure_optimum(
     moves = [value - bound, abs_y @ np.abs(primal), abs_x @ np.abs(dual)]
     moves += [abs_x[free] @ np.abs(s[free]), _lost_curvature(problem, x)]
     # So do the rounding errors, of the data and of these residuals.
-    moves.append(tolerances.LAST_DIGITS * (terms + abs_y @ in_rows.terms + abs(problem.offset)))
+    rounding = tolerances.LAST_DIGITS * float(terms + abs_y @ in_rows.terms + abs(problem.offset))
     if face and face.tilt:
         moves.append(face.tilt * np.linalg.norm(x / columns) * np.linalg.norm(s * columns))
     uncertainty, outside = np.abs(moves).sum(), abs(s @ x_lacks.part) + abs(x @ s_lacks.part)
@@ -119,7 +123,7 @@ def measure_optimum(
         x_part = deficit(layout, x, in_x.sizes, forgiven=0.0).part
         s_part = deficit(layout, s, in_columns.sizes, dual=True, forgiven=0.0).part
         outside, unseen = abs(s @ x_part) + abs(x @ s_part), _forgiven(layout.nonsymmetric, x, s)
-    return Optimality(dimacs, own, float(uncertainty + outside + unseen), unit)
+    return Optimality(dimacs, own, float(uncertainty + outside + unseen + rounding), rounding, unit)
 
 
 def _forgiven(batches: Iterable[Any], x: Floats, s: Floats) -> float:

@@ -17,7 +17,7 @@ from sdpjordan.base.arrays import (
     reduce_rows,
     row_indices,
 )
-from sdpjordan.model.problem import Problem, derive, layout_of, quadratic_of, slacks_of
+from sdpjordan.model.problem import Problem, derive, layout_of, per_problem, quadratic_of, slacks_of
 
 
 class Noise(NamedTuple):
@@ -109,11 +109,17 @@ def noisy_sides(problem: Problem, noise: float) -> Noise | None:
     return near.marked(np.zeros(len(near.size), dtype=bool), b, c)
 
 
+@per_problem
+def constraint_sizes(problem: Problem) -> Floats:
+    """For each row, the largest entry of its constraint that is no slack's, or 1 without any."""
+    sizes = _Neighbours(problem).in_row
+    return np.where(sizes > 0, sizes, 1.0)
+
+
 def lone_slacks(problem: Problem) -> Ints:
     """The slacks that are far above all the other entries of their constraint."""
     rows, columns = inequalities_of(problem)
-    sizes = _Neighbours(problem).in_row[rows]
-    return columns[(sizes > 0) & (sizes < 1 / tolerances.ODD_UNITS)]
+    return columns[constraint_sizes(problem)[rows] < 1 / tolerances.ODD_UNITS]
 
 
 def has_ordinary_units(problem: Problem, noise: float) -> bool:

@@ -68,10 +68,13 @@ class Runner:
         if was_cut and is_reduced and examiner.before_lifting(raw).miss > tolerances.SLACK:
             return Attempt(plan, Verdict(Solution(Status.LIMIT_REACHED)), solver, raw, was_cut=True)
         _log.info("Lifting and checking the answer")
-        attempt = Attempt(plan, examiner.judge(raw), solver, raw, was_cut=was_cut)
+        handed = replace(chain, steps=chain.steps[len(plan.chain.steps) :])
+        attempt = Attempt(plan, examiner.judge(raw), solver, raw, handed, was_cut=was_cut)
         if attempt.verdict.errors and not attempt.verdict.passed and not was_cut:
             budget = Budget(plan.cost.seconds + policy.FALLBACK_SECONDS, self.deadline)
             attempt = reduce(examiner.paired, earlier, examiner.examined(attempt, budget))
+        if plan.refines:
+            attempt = replace(attempt, verdict=attempt.verdict.after(plan.refines.verdict))
         return attempt
 
     def _solve(self, plan: Plan, chain: Chain, deadline: float) -> Solution:

@@ -61,10 +61,11 @@ class Examiner:
         plan, raw, flaw = failed.plan, failed.raw, failed.verdict.flaw
         violated = violated_outliers(self.chain, raw)
         may_repair = not violated or flaw is Flaw.INEXACT_RAY
-        if may_repair and (verdict := self._repaired(failed.verdict, raw, budget)).passed:
-            return replace(failed, verdict=verdict)
-        handoff = replace(self.chain, steps=self.chain.steps[len(plan.chain.steps) :])
-        failed = replace(failed, violated=violated, reduced=handoff.lift(raw))
+        if may_repair:
+            failed = replace(failed, verdict=self._repaired(failed.verdict, raw, budget))
+        if failed.verdict.passed:
+            return failed
+        failed = replace(failed, violated=violated)
         # A lift keeps both values, so it cannot be what opened a gap.
         if plan.chain.is_as_written or (failed.solver and flaw in (Flaw.GAP, Flaw.INEXACT_RAY)):
             return failed
@@ -95,6 +96,7 @@ class Examiner:
         return failed
 
     def _repaired(self, failed: Verdict, raw: Solution, budget: Budget) -> Verdict:
+        """The first repair that passes, or else the nearest miss."""
         flaw = failed.flaw
         with suppress(AbandonedError, TooLargeError), np.errstate(all="ignore"):
             if failed.objective is None:
@@ -104,9 +106,9 @@ class Examiner:
             elif flaw is not Flaw.GAP:
                 x_first = (flaw is Flaw.DUAL) == is_dual(self.chain)
                 for repaired in repairs(self.chain.problem, raw, budget, x_first):
-                    if (verdict := self.judge(repaired)).passed:
-                        return verdict
-                    if verdict.flaw is flaw and flaw is not Flaw.UNCERTAIN:
+                    verdict = self.judge(repaired)
+                    failed = verdict if verdict.miss < failed.miss else failed
+                    if verdict.passed or (verdict.miss > failed.miss and verdict.flaw is flaw):
                         break
         return failed
 

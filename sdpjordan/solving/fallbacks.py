@@ -1,7 +1,8 @@
 """The tail of the queue: what is tried after an answer that fails, or passes and is suspect."""
 
-from collections import Counter, deque
-from collections.abc import Iterator
+import sys
+from collections import Counter
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
@@ -20,20 +21,18 @@ from sdpjordan.solving.remedies import (
     Means,
     Remedy,
     accuracy,
-    basis,
     faces,
-    other_form,
+    other_kind,
     other_solver,
     put_back,
-    ray_alone,
+    refine,
     resume,
     set_aside,
-    units,
     unreduced,
     verify,
     whole_blocks,
 )
-from sdpjordan.solving.standing import standing
+from sdpjordan.solving.standing import rank, standing
 
 
 class Failure(Enum):
@@ -46,24 +45,25 @@ class Failure(Enum):
     RAY = auto()
     OTHER = auto()
     SUSPECT = auto()
+    ROUND = auto()
 
 
-_FAR = (whole_blocks, faces, other_solver, units, basis, unreduced, other_form)
+_FAR = (whole_blocks, faces, other_solver, unreduced)
 
-#: What each kind of failure moves to the front of the queue.
+#: What is tried after each kind of failure, in order.
 REMEDIES = {
     Failure.STOPPED: (other_solver, resume),
-    Failure.OUTLIER: (put_back, ray_alone),
-    Failure.LIFT: (unreduced, accuracy, set_aside, ray_alone, *_FAR),
-    Failure.NEAR_MISS: (whole_blocks, accuracy, set_aside, other_solver, *_FAR),
+    Failure.OUTLIER: (put_back,),
+    Failure.LIFT: (unreduced, refine, accuracy, set_aside, *_FAR),
+    Failure.NEAR_MISS: (refine, whole_blocks, accuracy, set_aside, other_solver, *_FAR),
     # A solver that fell short of its own goal seldom reaches a harder one.
-    Failure.STALL: (whole_blocks, set_aside, other_solver, accuracy, *_FAR),
-    # Among enough answers to an ill-posed problem, some wrong one would look certain. One that
-    # can be recentred has interior points on both sides.
-    Failure.UNCERTAIN: (whole_blocks, faces, accuracy, basis),
-    Failure.RAY: (set_aside, ray_alone, *_FAR),
-    Failure.OTHER: (set_aside, *_FAR),
+    Failure.STALL: (refine, whole_blocks, set_aside, other_solver, accuracy, *_FAR),
+    # Among enough answers to an ill-posed problem, some wrong one would look certain.
+    Failure.UNCERTAIN: (whole_blocks, faces, refine, accuracy),
+    Failure.RAY: (set_aside, *_FAR),
+    Failure.OTHER: (refine, set_aside, *_FAR),
     Failure.SUSPECT: (verify,),
+    Failure.ROUND: (refine,),
 }
 
 
@@ -71,6 +71,8 @@ def failure_of(attempt: Attempt) -> Failure:
     verdict = attempt.verdict
     if verdict.passed:
         return Failure.SUSPECT
+    if attempt.plan.refines:
+        return Failure.ROUND
     if isinstance(attempt.raw, Crash) or attempt.raw.status is Status.LIMIT_REACHED:
         return Failure.STOPPED
     if attempt.violated:
@@ -91,20 +93,17 @@ def failure_of(attempt: Attempt) -> Failure:
 def fall_back(queue: Queue, last: Attempt) -> Plans:
     """Remedies, within a budget that follows the last plan's estimate. Returns what stands."""
     budget = Budget(policy.GROWTH * last.plan.cost.seconds + policy.FALLBACK_SECONDS)
-    means, waiting = Means(queue, [last], budget), deque[tuple[Remedy, Attempt]]()
-    used = Counter[Remedy]()
-    while not used[verify] and _goes_on(last, means):
-        if (failure := failure_of(last)) is Failure.SUSPECT:
-            waiting.clear()
-        remedies = sorted(REMEDIES[failure], key=used.__getitem__)
-        waiting.extendleft((remedy, last) for remedy in reversed(remedies))
-        if not (found := next(_admitted(waiting, failure, means), None)):
+    means, tried, used = Means(queue, [last], budget), set[Hashable](), Counter[Remedy]()
+    # An answer that has passed gets one more attempt at most, and is verified however late it came.
+    while not used[verify] and (last.verdict.passed or not queue.is_at_limit(last)):
+        if not (found := next(_untried(means, tried, used), None)):
             break
-        remedy, plan, failed = found
+        remedy, plan = found
         used[remedy] += 1
         queue.trace.lap("fall-back", 0.0, plan.chain)
+        assert plan.reading
         plan = replace(plan, reason=f"The next attempt {remedy.words}.")
-        last = yield from queue.attempt(plan, plan.reading or failed.reading)
+        last = yield from queue.attempt(plan, plan.reading)
         means.attempts.append(last)
     best = standing(queue)
     if any(means.searched.values()) and is_boundary_ray(best.reading.root.problem, best.verdict):
@@ -112,47 +111,80 @@ def fall_back(queue: Queue, last: Attempt) -> Plans:
     return best
 
 
-def _goes_on(last: Attempt, means: Means) -> bool:
-    """An answer that has passed is verified however late it came."""
-    is_over = means.queue.is_at_limit(last) or len(means.attempts) > policy.MOST_FALLBACKS
-    return last.verdict.passed or not (is_over or last.verdict.flaw is Flaw.UNATTAINED)
+def _choices(attempts: list[Attempt], used: Counter[Remedy]) -> list[tuple[Remedy, Attempt]]:
+    """Every remedy has one turn before any has a second, each on the best attempt that it suits."""
+    last = attempts[-1]
+    if last.verdict.passed:
+        return [(verify, last)]
+    # The last round is confirmed or improved before anything else.
+    ordered = sorted(attempts, key=lambda a: (not (a is last and a.plan.refines), rank(a)))
+    choices = [(remedy, failed) for failed in ordered for remedy in REMEDIES[failure_of(failed)]]
+    if any(attempt.verdict.flaw is Flaw.UNATTAINED for attempt in attempts):
+        # The value is settled, and only an x off the face can be improved.
+        return [(refine, a) for remedy, a in choices if remedy is refine and not a.is_on_face]
+    if used.total() - used[refine] >= policy.MOST_FALLBACKS:
+        choices = [(remedy, last) for remedy in (refine,) if last.plan.refines]
+    choices.sort(key=lambda choice: used[choice[0]] * (not choice[1].plan.refines))
+    return [*choices, (other_kind, last)]
 
 
-def _admitted(
-    waiting: deque[tuple[Remedy, Attempt]], failure: Failure, means: Means
-) -> Iterator[tuple[Remedy, Plan, Attempt]]:
-    """The plans that are affordable and new, each paid for. The remedies leave `waiting`."""
-    # Until a solver has had its say on the true problem, the remedy may take any time.
-    is_ours = failure in (Failure.OUTLIER, Failure.SUSPECT) or all(
-        failure_of(attempt) in (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT)
-        for attempt in means.attempts
-    )
+def _untried(
+    means: Means, tried: set[Hashable], used: Counter[Remedy]
+) -> Iterator[tuple[Remedy, Plan]]:
+    """The plans that are affordable and new, each paid for."""
     budget = means.budget
-    while waiting:
-        remedy, failed = waiting.popleft()
-        is_free = remedy is resume or (is_ours and remedy is REMEDIES[failure][0])
+    for remedy, failed in _choices(means.attempts, used):
+        # What did not help one solver on one form of the problem is not tried there again.
+        key = remedy, failed.solver, failed.reading, failed.is_on_face, len(failed.rounds)
+        if key in tried:
+            continue
+        tried.add(key)
+        is_free = _is_free(remedy, failed, means.attempts)
         with suppress(AbandonedError, TooLargeError):
             for plan in remedy.plans(failed, means):
-                seconds = plan.cost.seconds
+                plan = plan if is_free else _within(plan, budget)
+                seconds, reading = plan.cost.seconds, plan.reading or failed.reading
                 if plan.fits and (is_free or budget.affords(seconds)) and _is_new(plan, means):
                     budget.spent += seconds * (not is_free)
                     budget.allowed += seconds * is_free
-                    yield remedy, plan if is_free else _capped(plan, budget.allowed), failed
+                    is_capped = remedy is other_kind or not is_free
+                    plan = _capped(plan, budget.allowed) if is_capped else plan
+                    yield remedy, replace(plan, reading=reading)
+
+
+def _is_free(remedy: Remedy, failed: Attempt, attempts: list[Attempt]) -> bool:
+    """Until a solver has had its say on the true problem, the remedy may take any time."""
+    failure, unheard = failure_of(failed), (Failure.STOPPED, Failure.OUTLIER, Failure.LIFT)
+    is_ours = failure is Failure.SUSPECT or all(failure_of(a) in unheard for a in attempts)
+    return remedy in (resume, other_kind) or (is_ours and remedy is REMEDIES[failure][0])
 
 
 def _is_new(plan: Plan, means: Means) -> bool:
-    """Whether no attempt has run the same to its end."""
+    """Whether no attempt has run the same to its end. Without a solver, only the problem counts."""
     settings = plan.backend.name, plan.tolerance, plan.normalized
     return not any(
-        (old.backend.name, old.tolerance, old.normalized) == settings
-        and same_data(old.chain.problem, plan.chain.problem)
-        for old in (attempt.plan for attempt in means.queue.attempts if not attempt.was_cut)
+        (not old.solver or (old.solver, old.plan.tolerance, old.plan.normalized) == settings)
+        and same_data(old.plan.chain.problem, plan.chain.problem)
+        for old in means.queue.attempts
+        if not old.was_cut
+    )
+
+
+def _within(plan: Plan, budget: Budget) -> Plan:
+    """A first-order method seldom needs its whole estimate, so it gets a share of what is left."""
+    if not (each := plan.per_iteration):
+        return plan
+    left = policy.SHORT_RUN_SHARE * (budget.allowed - budget.spent)
+    iterations = min(each.iterations(min(left, plan.cost.seconds)), plan.iterations or sys.maxsize)
+    if iterations < policy.FEWEST_ITERATIONS:
+        return plan
+    return replace(
+        plan, iterations=iterations, cost=plan.cost._replace(seconds=each.seconds(iterations))
     )
 
 
 def _capped(plan: Plan, seconds: float) -> Plan:
     """A first-order method that does not converge would go on to the end of any limit."""
-    if each := plan.per_iteration:
-        most = policy.GROWTH * plan.cost.seconds / each.each
-        plan = replace(plan, iterations=int(most))
+    if (each := plan.per_iteration) and not plan.iterations:
+        plan = replace(plan, iterations=each.iterations(plan.cost.seconds))
     return replace(plan, seconds=policy.OVERRUN * seconds)

@@ -38,7 +38,8 @@ class Plan:
 
     The run is stopped after `iterations` or `seconds`, and asks for `tolerance` times the caller's.
     `start` is a point near the answer. `normalized` scales every row, b and c to size 1.
-    The queue gives it the `reading` with which its chain begins.
+    The queue gives it the `reading` with which its chain begins. It `refines` the point of an
+    earlier attempt, if that is at the identity of its problem.
     """
 
     chain: Chain
@@ -53,6 +54,7 @@ class Plan:
     normalized: bool = False
     reason: str = ""
     reading: Reading | None = None
+    refines: "Attempt | None" = None
 
     @classmethod
     def idle(cls, chain: Chain, reading: Reading | None = None) -> Self:
@@ -80,7 +82,7 @@ class Crash(Solution):
 class Attempt:
     """One run of a plan, by `solver` if one was needed.
 
-    `raw` is the answer as the back end gave it, and `reduced` that for the plan's own problem.
+    `raw` is the answer as the back end gave it, and `handed` leads to that from the plan's problem.
     `lost_in_lifting` means right before the lift and wrong after it. `violated` names the outliers
     that were set aside and turned out to matter. `was_cut` means stopped by the plan's own limits.
     """
@@ -89,7 +91,7 @@ class Attempt:
     verdict: Verdict
     solver: str | None
     raw: Solution
-    reduced: Solution | None = None
+    handed: Chain | None = None
     lost_in_lifting: bool = False
     violated: Outliers = Outliers.NONE
     was_cut: bool = False
@@ -97,6 +99,16 @@ class Attempt:
     @classmethod
     def out_of_time(cls, plan: Plan) -> Self:
         return cls(plan, Verdict(OUT_OF_TIME), None, OUT_OF_TIME)
+
+    @property
+    def reduced(self) -> Solution:
+        """The answer to the plan's own problem."""
+        return self.handed.lift(self.raw) if self.handed else self.raw
+
+    @property
+    def rounds(self) -> list["Attempt"]:
+        """The attempt that this one refines in the end, each round after it, and this one."""
+        return [*(self.plan.refines.rounds if self.plan.refines else ()), self]
 
     @property
     def is_on_face(self) -> bool:

@@ -33,6 +33,8 @@ GROWTH = 4
 OVERRUN = 10.0
 # Fall-backs together get `GROWTH` times the failed plan's estimate, and these seconds and turns.
 FALLBACK_SECONDS, MOST_FALLBACKS = 1.0, 8
+# Doubles give two useful rounds of refinement, and a third confirms the second.
+MOST_ROUNDS = 3
 # The factor on the tolerance when more accuracy is asked for.
 ACCURACY = 1e-2
 

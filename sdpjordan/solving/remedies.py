@@ -5,21 +5,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from sdpjordan.base import tolerances
 from sdpjordan.base.budget import Budget
 from sdpjordan.checking.degeneracy import degenerate_sides, is_boundary_ray, rests_on_errors
-from sdpjordan.checking.units import joint_units
-from sdpjordan.model.problem import derive
-from sdpjordan.presolve.basic.balancing import balance
-from sdpjordan.presolve.basic.dualization import is_dual
-from sdpjordan.presolve.basic.equilibration import equilibrate
+from sdpjordan.checking.judge import Flaw, Verdict
+from sdpjordan.presolve.basic.outliers import Outliers
 from sdpjordan.presolve.basic.sides import as_given
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.chordal.early_split import whole_seconds
 from sdpjordan.presolve.faces.reducer import FacialReducer
-from sdpjordan.presolve.recentre.presolver import conditioned
+from sdpjordan.presolve.refine.step import refined
 from sdpjordan.solving import policy
 from sdpjordan.solving.pipeline import Presolve
 from sdpjordan.solving.plans import Attempt, Plan, ranked
@@ -77,25 +72,18 @@ def _afresh(reading: Reading, failed: Attempt, means: Means) -> Iterator[Plan]:
         yield replace(means.queue.presolve(reading).run()[0], reading=reading)
 
 
-@remedy("searched for the proof of infeasibility alone")
-def ray_alone(failed: Attempt, means: Means) -> Iterator[Plan]:
-    """A ray of x does not depend on b, nor one of y on c, and those data only distract."""
-    if failed.verdict.objective is None:
-        chain = as_given(failed.reading.whole)
-        name = "b" if (failed.verdict.solution.y is None) != is_dual(chain) else "c"
-        problem = derive(chain.problem, **{name: np.zeros_like(getattr(chain.problem, name))})
-        yield means.presolve(failed).priced(replace(chain, problem=problem))[0]
-
-
 @remedy("searched harder for a face that holds every feasible point")
 def faces(failed: Attempt, means: Means) -> Iterator[Plan]:
     if means.queue.settings.facial is not False:
         yield from _on_faces(failed.plan.chain, means.presolve(failed), means, 1.0)
 
 
-@remedy("verified the value on a face, since it might rest on rounding errors")
+@remedy("verified the value, since it might rest on rounding errors")
 def verify(passed: Attempt, means: Means) -> Iterator[Plan]:
-    """Errors that pass the check can be worth any value, where a side has no interior point."""
+    """Errors that pass the check can be worth any value, where a side has no interior point.
+
+    Without a face to go to, a value that is less certain than usual gets a cheap second opinion.
+    """
     verdict, reading = passed.verdict, passed.reading
     if verdict.on_face:
         return
@@ -111,6 +99,10 @@ def verify(passed: Attempt, means: Means) -> Iterator[Plan]:
         rays = reading.after_root(chain).exposing()
         if chain is not start and rests_on_errors(problem, verdict, rays, dual):
             yield presolve.priced(chain)[0]
+    if (verdict.uncertainty or 0.0) > tolerances.SUSPECT * verdict.scale.size:
+        budget = means.part(policy.VERIFYING_SHARE)
+        others = (plan for plan in other_solver.plans(passed, means) if not _is_first_order(plan))
+        yield from (plan for plan in others if budget.affords(plan.cost.seconds))
 
 
 def _on_faces(start: Chain, presolve: Presolve, means: Means, share: float) -> Iterator[Plan]:
@@ -128,6 +120,44 @@ def _on_faces(start: Chain, presolve: Presolve, means: Means, share: float) -> I
             yield presolve.priced(presolve.sides(chain)[0])[0]
     if chain is start and share == 1:
         means.searched[start] = is_unsettled
+
+
+@remedy("refined the answer, in variables in which it is the identity")
+def refine(failed: Attempt, means: Means) -> Iterator[Plan]:
+    """Past the data's own rounding, a round would solve the floats and not the model."""
+    verdict, earlier = failed.verdict, failed.plan.refines
+    if not failed.solver or verdict.objective is None or verdict.is_at_rounding:
+        return
+    if earlier and (
+        len(failed.rounds) > policy.MOST_ROUNDS or not _has_gained(verdict, earlier.verdict)
+    ):
+        return
+    chain = refined(failed.plan.chain, failed.reduced, means.part())
+    plans = means.presolve(failed).priced(chain)
+    yield from (replace(plan, refines=failed) for plan in sorted(plans, key=_is_first_order))
+
+
+def _has_gained(verdict: Verdict, earlier: Verdict) -> bool:
+    """A sound point whose value has moved needs another round to confirm it."""
+    return verdict.flaw is Flaw.UNCERTAIN or verdict.miss < earlier.miss
+
+
+def _is_first_order(plan: Plan) -> bool:
+    return plan.per_iteration is not None
+
+
+@remedy("gave another kind of solver the model as it was written")
+def other_kind(failed: Attempt, means: Means) -> Iterator[Plan]:
+    """First-order and interior-point methods fail on different problems, and so do our steps."""
+    reading = replace(_unsplit(failed.reading, means), denoised=False, aside=Outliers.NONE)
+    turns = [a for a in means.queue.attempts if not a.was_cut or other_kind.words in a.plan.reason]
+    had_turns = {
+        _is_first_order(a.plan) for a in turns if a.reading.after_root(a.plan.chain).is_as_written
+    }
+    presolve = means.queue.presolve(reading)
+    for plan in _no_less_known(presolve.priced(as_given(reading.start)), failed):
+        if _is_first_order(plan) not in had_turns:
+            yield replace(plan, reading=reading)
 
 
 @remedy("asked for more accuracy")
@@ -162,36 +192,11 @@ def _unsplit(reading: Reading, means: Means) -> Reading:
     return reading
 
 
-@remedy("changed the units")
-def units(failed: Attempt, means: Means) -> Iterator[Plan]:
-    if failed.solver:
-        plan = _unlimited(failed)
-        chain = balance(plan.chain, failed.reduced) if failed.reduced else plan.chain
-        chain = equilibrate(chain, joint_units(chain.problem))
-        yield replace(plan, chain=chain, start=None, normalized=True)
-
-
-@remedy("changed the basis so that a central point is the identity")
-def basis(failed: Attempt, means: Means) -> Iterator[Plan]:
-    is_new = not any(basis.words in attempt.plan.reason for attempt in means.attempts)
-    if means.queue.settings.recentre is not False and is_new:
-        presolve = means.presolve(failed)
-        for chain in conditioned(failed.reading.start, presolve, means.part()):
-            yield replace(presolve.priced(chain)[0], tolerance=policy.ACCURACY)
-
-
 @remedy("used another solver")
 def other_solver(failed: Attempt, means: Means) -> Iterator[Plan]:
     presolve, used = means.presolve(failed), {attempt.solver for attempt in means.attempts}
     others = [*presolve.priced(failed.plan.chain), *presolve.plans]
     yield from _no_less_known([plan for plan in others if plan.backend.name not in used], failed)
-
-
-@remedy("used another form of the problem")
-def other_form(failed: Attempt, means: Means) -> Iterator[Plan]:
-    presolve, start = means.presolve(failed), failed.reading.start
-    sides = (plan for side in (start, *presolve.sides(start)) for plan in presolve.priced(side))
-    yield from _no_less_known([*presolve.plans, *sides], failed)
 
 
 def _no_less_known(plans: list[Plan], failed: Attempt) -> Iterator[Plan]:

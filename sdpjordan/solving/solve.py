@@ -77,11 +77,11 @@ def solve(
     best = runner.follow(_plans(queue, original, precedent), seed)
     reduction = Reduction(
         problem,
-        with_original_objective(best.plan.chain),
+        with_original_objective(best.rounds[0].plan.chain),
         (*queue.trace.notes(), explanation(best)),
         _meant=best.reading,
         _settings=settings,
-        _run=Run.of(best),
+        _run=Run.of(best) if not best.plan.refines else None,
     )
     result = result_of(
         best.verdict, best.solver, runner.stage.timings, reduction, queue.trace.closed()

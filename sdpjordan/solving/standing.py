@@ -14,7 +14,7 @@ def standing(queue: Queue) -> Attempt:
     attempts = queue.attempts
     # What a short run takes for a ray when it is stopped is only a guess.
     sound = [a for a in attempts if not a.was_cut or a.verdict.flaw is not Flaw.RAY]
-    best = _unless_contradicted(min(sound or attempts, key=_rank), attempts)
+    best = _unless_contradicted(min(sound or attempts, key=rank), attempts)
     stops = (a.raw.status is Status.LIMIT_REACHED and not a.was_cut for a in attempts)
     verdict = best.verdict
     if queue.is_late or any(stops) or verdict.solution.status is not Status.LIMIT_REACHED:
@@ -34,7 +34,7 @@ def _unless_contradicted(best: Attempt, attempts: list[Attempt]) -> Attempt:
     return best
 
 
-def _rank(attempt: Attempt) -> tuple[int, float]:
+def rank(attempt: Attempt) -> tuple[int, float]:
     """The most certain optimum, a certificate, a value from a face, and then the nearest miss."""
     if (verdict := attempt.verdict).passed:
         return 0, math.inf if verdict.uncertainty is None else verdict.uncertainty

@@ -144,12 +144,13 @@ def test_every_step_and_every_field_has_a_place_in_the_format():
         import_module(module.name)
     steps = {kind for kind in Step.__subclasses__() if kind.__module__.startswith("sdpjordan")}
     assert steps <= {form.kind for form in FORMS.values()}
-    # These only let a solve of new data reuse the work. Lifting does not read them.
+    # These only let a solve of new data reuse the work. Lifting does not need them.
     unsaved = {
         "reduction": {"_run", "_settings", "_meant"},
         "restriction": {"rows", "basis"},
         "centred restriction": {"rows", "basis", "reduced", "tolerance"},
         "substitution": {"inverse"},
+        "recentring": {"rows", "b"},
     }
     for tag, form in FORMS.items():
         if dataclasses.is_dataclass(form.kind) and form.kind is not sj.Problem:

@@ -14,7 +14,6 @@ from sdpjordan.algebra.jordan import identity
 from sdpjordan.base.budget import Budget
 from sdpjordan.checking.units import joint_units
 from sdpjordan.model.problem import layout_of
-from sdpjordan.presolve.basic.balancing import balance
 from sdpjordan.presolve.basic.cone_change import change_cones
 from sdpjordan.presolve.basic.decision import decide
 from sdpjordan.presolve.basic.denoising import denoise
@@ -103,7 +102,6 @@ REDUCTIONS = {
     "dualize twice": applying(lambda chain: dualize(inequality_form(chain))),
     "equilibrate": applying(lambda chain: equilibrate(chain, joint_units(chain.problem))),
     "normalize": applying(lambda chain: normalize(chain, True)),
-    "balance": applying(lambda chain: balance(chain, answer(chain.problem))),
     "set aside": applying(lambda chain: set_aside(chain, Outliers.BOTH, 1e4), bound=1e9),
     "change cones": applying(lambda chain: change_cones(chain, {sj.Nonnegative, sj.PSD})),
     "decide": applying(lambda chain: decide(chain, answer(chain.problem))),

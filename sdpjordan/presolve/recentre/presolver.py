@@ -87,15 +87,6 @@ class HiddenSymmetry(Recentre):
                 return
 
 
-def conditioned(chain: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
-    """In the basis of a rough centre, where a solver finds the problem well conditioned."""
-    with suppress(AbandonedError, TooLargeError):
-        chain = without_free_variables(context.sides(chain), context.rng, budget)
-        if not is_decided(chain):
-            centre = central_point(chain.problem, budget, tolerances.ROUGH)
-            yield in_basis(chain, centre, plain_basis(chain.problem.A, centre.g, budget))
-
-
 def _recentred(chain: Chain, context: Context, budget: Budget) -> Chain:
     """In a sparse basis, or else on the subspace, or else with rows that were dense before."""
     A, settings = chain.problem.A, context.settings
