@@ -161,11 +161,18 @@ def test_clear_structure_is_searched_before_any_short_run(plans):
     assert len(first.chain.problem.c) < 10
 
 
-def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver_and_other_units(plans):
+def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver(plans):
     backends = [Quote("one", 1), Quote("two", 2)]
     assert plans(PLAIN, backends, missed(Flaw.GAP, 3))[1].tolerance < 1
     far = plans(PLAIN, backends, missed(Flaw.PRIMAL, 1e5))
-    assert far[1].backend.name == "two" and "units" in far[2].reason
+    assert names(far) == ["one", "two"]
+
+
+def test_each_kind_of_solver_gets_the_model_as_written_before_we_give_up(plans):
+    backends = [Quote("one", 1), Quote("far too slow", 1e6), FirstOrder("first", 1e4, step=1.0)]
+    found = plans(SYMMETRIC, backends, missed(Flaw.PRIMAL, 1e5))
+    as_written = [plan for plan in found if plan.chain.is_as_written]
+    assert not found[0].chain.is_as_written and sorted(names(as_written)) == ["first", "one"]
 
 
 def test_a_solver_that_stalls_is_asked_for_more_only_if_there_is_no_other(plans):

@@ -55,6 +55,9 @@ def test_bad_arguments_are_named(keywords, words):
 
 def test_a_false_claim_is_never_passed_on():
     result = sj.solve(THETA, Wrapped(lambda found: replace(found, x=1.001 * found.x)))
+    assert "failed the check" in " ".join(result.notes)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(5**0.5, rel=1e-6))
+    result = sj.solve(THETA, Wrapped(lambda found: replace(found, x=np.ones_like(found.x))))
     assert result.status == "inaccurate" and max(result.errors) > 1e-6
     lie = sj.Solution("primal_infeasible", y=np.eye(1, 6)[0])
     assert sj.solve(THETA, Wrapped(lambda found: lie), "none").status == "inaccurate"

@@ -150,7 +150,7 @@ def test_the_least_ellipsoid_around_points_far_from_the_origin(dimension, distan
         model = cp.Problem(cp.Maximize(cp.log_det(M[:-1, :-1])), [inside])
         results.append(sj.solve(ours.from_cvxpy(model), "clarabel"))
     near, far = results
-    assert far.status == "optimal" and was_recentred(far)
+    assert far.status == "optimal" and any("refined" in note for note in far.notes)
     assert far.objective == pytest.approx(near.objective, abs=1e-5)
 
 
