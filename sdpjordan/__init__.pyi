@@ -39,6 +39,7 @@ from sdpjordan.presolve.basic.cone_change import convert as convert
 from sdpjordan.proofs.prove import prove as prove
 from sdpjordan.proofs.verifier.proof import Proof as Proof
 from sdpjordan.proofs.verifier.verify import verify as verify
+from sdpjordan.solving.digits.precise import Precise as Precise
 from sdpjordan.solving.reduce import reduce as reduce
 from sdpjordan.solving.result import Reduction as Reduction
 from sdpjordan.solving.result import Result as Result

@@ -11,7 +11,7 @@ import sdpjordan as sj
 EXPORTS = {
     "sdpjordan": """
         Backend Cone Error Estimate Exponential Free HermitianPSD Inequalities Power
-        InputError Nonnegative Options Orbitals PSD Problem
+        InputError Nonnegative Options Orbitals PSD Precise Problem
         QuaternionPSD Reduction Result RotatedSecondOrder SecondOrder Shape Solution Status
         TooLargeError UnavailableError compare convert export_lazily load_map read reduce save_map
         single_threaded smat solve summarize supervise svec write orbitals
@@ -34,7 +34,7 @@ SIGNATURES = {
     sj.solve: "(problem, solver='auto', subspace='auto', form='auto', seed=0, *, tolerance=1e-08, "
     "time_limit=None, verbose=False, solver_options=None, gap_tolerance=None, "
     "max_iterations=None, facial=None, rescale=None, reuse=None, noise=1e-14, chordal=None, "
-    "recentre=None)",
+    "recentre=None, digits=None)",
     sj.reduce: "(problem, subspace='opt', form='decomposed', cones=None, seed=0, *, "
     "facial=False, rescale=False, noise=1e-14, chordal=False, recentre=False)",
     sj.compare: "(files, solvers=None, *, time_limit=600.0, memory_limit=None, tolerance=1e-08, "
@@ -80,8 +80,8 @@ def test_attributes():
         (problem, "A P assumptions b c cones from_inequalities maximize offset unpack"),
         (
             result,
-            "errors factor iterations largest_error notes objective on_face reduction s solver "
-            "status timings trace uncertainty x y",
+            "errors factor iterations largest_error notes objective on_face precise reduction s "
+            "solver status timings trace uncertainty x y",
         ),
         (
             result.reduction,

@@ -116,6 +116,7 @@ def main() -> None:
 @_noise
 @_option("--time-limit", type=float, metavar="SECONDS", help="For presolve and solver together.")
 @_tolerance
+@_option("--digits", type=int, metavar="N", help="Refine the objective to this many digits.")
 @_seed
 @_relax
 @_solution

@@ -32,7 +32,7 @@ def run(
     output: str | None,
     verbose: bool,
     as_json: bool,
-    digits: int | None = None,
+    digits: int | None,
 ) -> Exit:
     check_outputs([output], [file])
     # A mistake in these should not wait for a large file to be read.

@@ -13,7 +13,7 @@ from tests.problems import cycle_edges, theta_problem
 STEPS = {"facial", "rescale", "recentre", "chordal"}
 FLAGS = {
     "solve": "--solver --subspace --form --time-limit --tolerance --seed --relax -o --output "
-    "-v --verbose --facial --rescale --recentre --chordal --noise",
+    "--digits -v --verbose --facial --rescale --recentre --chordal --noise",
     "inspect": "--plot --save --seed --relax --facial --rescale --recentre --chordal --noise",
     "reduce": "-o --output --map --subspace --form --seed --relax --facial --rescale "
     "--recentre --chordal --noise",
@@ -35,6 +35,12 @@ def test_flags():
         name: {flag for option in command.params for flag in option.opts if flag[0] == "-"}
         for name, command in main.commands.items()
     } == {name: {*flags.split(), "--json"} for name, flags in FLAGS.items()}
+
+
+def test_digits_are_given_as_text(pentagon):
+    pytest.importorskip("flint")
+    answer = run_json("solve", pentagon, "--digits", "25")
+    assert answer["precise"] == {"objective": "2.236067977499789696409174", "digits": 25}
 
 
 def test_keys_of_solve(pentagon):
