@@ -10,7 +10,15 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from sdpjordan.base import memory
-from sdpjordan.base.arrays import Floats, Ints, Sparse, row_norms, with_last_entries, with_values
+from sdpjordan.base.arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    row_indices,
+    row_norms,
+    with_last_entries,
+    with_values,
+)
 from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import Cone, Free, MatrixCone, RotatedSecondOrder
 from sdpjordan.model.layout import Layout
@@ -285,7 +293,7 @@ def _singletons(matrix: Matrix) -> Slacks:
     alone = np.bincount(A.indices, minlength=A.shape[1]) == 1
     alone[layout_of(matrix).free] = False
     entries = np.flatnonzero(alone[A.indices])
-    rows = np.searchsorted(A.indptr, entries, side="right") - 1
+    rows = row_indices(A)[entries]
     return Slacks(rows, A.indices[entries], A.data[entries])
 
 

@@ -19,7 +19,7 @@ from sdpjordan.presolve.symmetry.squares import exact_bound, packed_product, ran
 
 # Below this order, or with more diagonal classes than this, the eigenvalues are cheaper.
 _SMALLEST_ORDER = 100
-_MOST_DIAGONAL_CLASSES = 8
+_MOST_DIAGONAL_CLASSES = 40
 
 
 def may_have_quotient(batch: Components) -> bool:
