@@ -85,8 +85,7 @@ def test_attributes():
         ),
         (
             result.reduction,
-            "dimension embed form ideals labels lift notes original problem project side "
-            "subspace",
+            "dimension embed form ideals labels lift notes original problem project side subspace",
         ),
         (result.reduction.ideals[0], "basis cone dimension kind multiplicity rank"),
         (
