@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from sdpjordan.base.errors import InputError
 from sdpjordan.formats.isolation import Parser
 from sdpjordan.formats.refusals import integers_refused
-from sdpjordan.model.cones import CONE_TYPES, Cone, Exponential, Power
+from sdpjordan.formats.remarks import cone_named
 from sdpjordan.model.problem import Problem, derive
 from sdpjordan.model.quadratic import Quadratic
 
@@ -20,7 +20,6 @@ JSON_START = re.compile(rb'{\s*"(?:\$schema"\s*:\s*"http:\\?/\\?/mosek|Task\\?/)
 PTF_START = re.compile(rb"Task(?!\S)")
 
 _TAR_END = bytes(1024)
-_KINDS = {kind.__name__: kind for kind in CONE_TYPES}
 
 
 def read_task(parser: Parser, data: bytes, *, relax: bool) -> Problem:
@@ -32,15 +31,10 @@ def read_task(parser: Parser, data: bytes, *, relax: bool) -> Problem:
         raise integers_refused("it")
     c, b = task["c"], task["b"]
     A = sp.csr_array((task["values"], task["indices"], task["starts"]), shape=(len(b), len(c)))
-    cones = map(_cone, task["kinds"], task["sizes"], task["alphas"])
+    cones = map(cone_named, task["kinds"], task["sizes"], task["alphas"])
     problem = Problem(c, A, b, cones, maximize=bool(task["maximize"]), offset=task["offset"])
     if not len(task["P"]):
         return problem
     P = sp.csr_array((task["P"], tuple(task["P places"])), shape=tuple(task["P shape"]))
     F = -problem.A[len(b) - problem.cones[-2].size + 2 :, : P.shape[0]]
     return derive(problem, _quadratic=Quadratic(-P if problem.maximize else P, F))
-
-
-def _cone(name: str, size: int, alpha: float) -> Cone:
-    kind = _KINDS[name]
-    return Power(alpha) if kind is Power else Exponential() if kind is Exponential else kind(size)
