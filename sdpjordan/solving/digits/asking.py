@@ -1,5 +1,6 @@
 """What `solve` does with `digits`. Only the rounds themselves import python-flint."""
 
+import math
 import time
 from dataclasses import replace
 from fractions import Fraction
@@ -48,7 +49,7 @@ def with_digits(
     vectors = (partial(_from_doubles, result, name) for name in "xys")
     most = min(digits, np.finfo(float).precision) * (result.status is Status.OPTIMAL)
     precise, notes = Precise.of(value, error, most, original.given.cones, *vectors), []
-    reason = "the rounds stopped gaining"
+    reason = "the rounds stopped gaining" + ", or ran out of time" * (budget.deadline < math.inf)
     try:
         if result.status is not Status.OPTIMAL:
             raise AbandonedError("there is no checked optimum to refine")
@@ -67,7 +68,6 @@ def with_digits(
     except (AbandonedError, TooLargeError) as cause:
         reason = str(cause).rstrip(".")
     if precise.digits < digits:
-        reason = reason if budget.time_left > 0 else "the time limit has passed"
         notes.append(f"Only {precise.digits} of the {digits} digits were reached: {reason}.")
     timings = {**result.timings, "digits": time.perf_counter() - started}
     short: dict[str, Any] = {name: held(result, name) for name in "xys"}

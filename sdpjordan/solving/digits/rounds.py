@@ -1,6 +1,7 @@
 """Rounds of refinement on the exact problem, each by an ordinary solve in doubles."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -35,6 +36,8 @@ from sdpjordan.solving.solvers import run_here
 
 # The rounds end when this many have not halved the error.
 _PATIENCE = 3
+# What the first round takes for each entry of the tableau. Later ones are longer, and are timed.
+_ENTRY_SECONDS = 3e-5
 
 
 class _Point(NamedTuple):
@@ -57,10 +60,12 @@ def refine(
     if layout.nonsymmetric or not len(layout.conic):
         raise AbandonedError("refinement needs cones, and all of them symmetric")
     classes = classes_of(data, rng)
+    budget.foresee(lap := _ENTRY_SECONDS * classes.rows.dimension * classes.columns.dimension)
     tableau = with_exact_factor(tableau_of(data, classes), data, digits)
     program, right = eliminated(tableau, Algebra(layout, classes.columns, rng, budget))
     best, last, idle = None, None, 0
-    while idle < _PATIENCE and budget.time_left > 0:
+    while idle < _PATIENCE and budget.ends_in_time(lap):
+        started = time.monotonic()
         program, rounded = program.orthonormal()
         if not (point := _solved(rounded.problem, backends, budget)):
             break
@@ -73,8 +78,9 @@ def refine(
             if digits_of(*best[:2]) >= digits:
                 break
         program, last = program.recentred(rounded.problem, *point[1:]), value
+        lap = time.monotonic() - started
     if not best:
-        raise AbandonedError("the solver found no point")
+        raise AbandonedError("the solver found no point in time")
     (value, error, _), (x, y) = best, best[2](digits)
     vectors = _vectors(data, classes, right @ x, y, y @ tableau, digits)
     value *= (-1) ** data.problem.maximize
