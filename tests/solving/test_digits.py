@@ -153,11 +153,12 @@ def test_digits_that_are_not_reached_are_not_claimed():
     assert result.precise.x[0].astype(float) == pytest.approx(result.x)
 
 
-def test_rows_that_agree_only_to_rounding_give_no_false_digits():
+@pytest.mark.parametrize("digits", [3, DIGITS])
+def test_rows_that_agree_only_to_rounding_give_no_false_digits(digits):
     """As fractions, the two rows pin the point at another value."""
     row = np.array([np.pi, np.e, np.euler_gamma])
     problem = sj.Problem([1, 2, 3], [row, row * np.log(3)], [1, np.log(3)], [sj.Nonnegative(3)])
-    precise = sj.solve(problem, digits=DIGITS).precise
+    precise = sj.solve(problem, digits=digits).precise
     assert precise.digits == 0 and precise.objective == pytest.approx(1 / np.pi, abs=0.01)
 
 

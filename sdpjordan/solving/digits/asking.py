@@ -77,11 +77,8 @@ def with_digits(
 def _reading(floats: int, first: str, is_denoised: bool) -> str:
     words = "For the digits, each datum was read as the simplest fraction within its rounding"
     words += ", and noise as 0" * is_denoised
-    return (
-        words
-        + f", but for {floats:,} that were taken as floats, such as {first}" * bool(floats)
-        + "."
-    )
+    words += f", but for {floats:,} that were taken as floats, such as {first}" * bool(floats)
+    return words + "."
 
 
 def _from_doubles(result: Result, name: str) -> NDArray[Any]:

@@ -36,6 +36,8 @@ from sdpjordan.solving.solvers import run_here
 
 # The rounds end when this many have not halved the error.
 _PATIENCE = 3
+# They go at least this far, since a value that rests on the data's last digits stays put till then.
+_FEWEST_DIGITS = 20
 # What the first round takes for each entry of the tableau. Later ones are longer, and are timed.
 _ENTRY_SECONDS = 3e-5
 
@@ -75,7 +77,7 @@ def refine(
             error = max(unit * Fraction(point.gap), abs(value - last))
             if not best or error < best[1] / 2:
                 best, idle = (value, error, partial(program.lifted, rounded, point.x, point.y)), 0
-            if digits_of(*best[:2]) >= digits:
+            if digits_of(*best[:2]) >= max(digits, _FEWEST_DIGITS):
                 break
         program, last = program.recentred(rounded.problem, *point[1:]), value
         lap = time.monotonic() - started
