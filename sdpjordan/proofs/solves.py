@@ -17,6 +17,7 @@ from sdpjordan.proofs.faces import Face, restricted
 from sdpjordan.proofs.scales import check_seconds
 from sdpjordan.proofs.verifier.rounding import UnprovedError
 from sdpjordan.proofs.verifier.systems import CLAIMS, Statement, System
+from sdpjordan.solving.digits.precise import Precise
 from sdpjordan.solving.result import Reduction, Result, held
 from sdpjordan.solving.solve import solve
 
@@ -118,6 +119,9 @@ class Solves:
 
     def auxiliary(self, problem: Problem) -> Solution:
         return _solution(self._run(problem))
+
+    def precise(self, problem: Problem, digits: int) -> Precise | None:
+        return self._run(problem, digits=digits).precise
 
     @property
     def _is_reduced(self) -> bool:

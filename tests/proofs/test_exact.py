@@ -43,7 +43,7 @@ def test_the_cp_rank_bound_without_an_interior():
     assert exactly(sj.read(FOLDER / "frlib" / "cprank_2.mat")).value == -9
 
 
-@pytest.mark.parametrize("kind", ["equations", "inequalities"])
+@pytest.mark.parametrize("kind", ["interior", "equations", "inequalities"])
 def test_planted_optima_are_found_and_no_other(kind):
     cases = [planted(seed, kind, scaled=False) for seed in range(8)]
     values = [exactly(case.problem).value for case in cases]

@@ -19,10 +19,10 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, assemble
 from sdpjordan.base.budget import Budget
 from sdpjordan.model.layout import Layout
-from sdpjordan.proofs.verifier.rational import Rationals, coordinates_of
+from sdpjordan.proofs.verifier.rational import as_rationals, coordinates_of
 
 # Sums of a few thousand small multiples of such integers are exact in floats.
-_LARGEST = 2**40
+_LARGEST, _FINE = 2**40, 2**200
 _FLOAT_DIGITS, _MOST_GAPS = 14, 5
 
 
@@ -30,7 +30,7 @@ class Approximation(NamedTuple):
     """A point in the variables of a rational system, and if known, to more `digits` than floats."""
 
     z: Floats
-    precise: Rationals | None = None
+    precise: NDArray[Any] | None = None
     digits: int = _FLOAT_DIGITS
 
 
@@ -69,7 +69,7 @@ def faces_of(
                     budget.foresee(0.0)
                     kernels.append(_kernel(point, start + places, signs, V[:, is_null], sizes))
                     rows.append(_annihilated(point.z, start + places, signs, kernels[-1]))
-        except _IrrationalError:
+        except (_IrrationalError, ZeroDivisionError):
             continue
         yield RationalFace(
             zero[layout.ends[0]] | zero[layout.ends[1]], tuple(kernels), _stacked(rows, len(zero))
@@ -111,9 +111,10 @@ def _kernel(point: Approximation, places: Ints, signs: Ints, null: Floats, sizes
         basis = np.linalg.qr(null)[0]
         forms = [np.linalg.solve(null[own].T, null.T).T, basis @ basis.T]
     else:
-        X, forms = point.precise[places] * signs, [np.zeros((order, count), dtype=object)]
-        inner, outer = (fmpq_mat(X[np.ix_(rest, index)].tolist()) for index in (rest, own))
-        forms[0][rest], forms[0][own, range(count)] = (-inner.solve(outer)).tolist(), 1
+        X = as_rationals((point.precise[places[rest]] * signs[rest]).flat).reshape(-1, order)
+        solved = fmpq_mat(X[:, rest].tolist()).solve(fmpq_mat(X[:, own].tolist()))
+        forms = [np.zeros((order, count), dtype=object)]
+        forms[0][rest], forms[0][own, range(count)] = (-solved).tolist(), 1
     return _as_integers(forms, point.digits)
 
 
@@ -160,7 +161,7 @@ def _common_denominator(values: NDArray[Any], error: float) -> int | None:
     while multiple < min(_LARGEST, tolerances.NEAR_INTEGER / error):
         if not len(missed := np.flatnonzero(_misses(values * multiple) > error * multiple)):
             return multiple
-        value = Fraction(str(values[missed[0]] * multiple))
+        value = Fraction(int(values[missed[0]] * multiple * _FINE), _FINE)
         part = value.limit_denominator(int((2 * error * multiple) ** -0.5)).denominator
         multiple *= part if part > 1 else _LARGEST
     return None

@@ -57,6 +57,7 @@ class Rounding:
         self._system, self._face = system, face
         self._classes = classes = classes_of(z := np.where(face.zero, 0.0, z), sizes)
         leaders, count = classes.representatives[1:], classes.dimension
+        self.unknowns = count
         budget.foresee(_EXACT_FLOPS * count**3 * DENSE_FLOP)
         memory.require(200 * count**2, "Solving the equations exactly")
         self._units, spread = sizes[leaders], selection(classes.labels, classes.signs, count)

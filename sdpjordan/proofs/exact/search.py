@@ -1,5 +1,6 @@
 """The search for rational points on both sides, or for one at a given bound."""
 
+import math
 from fractions import Fraction
 from itertools import product
 
@@ -17,7 +18,7 @@ from sdpjordan.proofs.verifier.certificate import Exact
 from sdpjordan.proofs.verifier.rational import NOT_SIMPLE, Data
 from sdpjordan.proofs.verifier.systems import CLAIMS, Statement
 
-_SAMPLE = 1000
+_SAMPLE, _FEW_UNKNOWNS = 1000, 300
 
 
 def data_within(statement: Statement, budget: Budget) -> Data | None:
@@ -41,7 +42,10 @@ def rational_points(
     """
     sides = [Side(claim, data, solves) for claim in claims]
     if bound is None or claims[0] in CLAIMS[2:]:
-        is_final = _to_the_optimum(sides)
+        # A third of the time is kept for an enclosure, in case there is no rational optimum.
+        deadline = solves.budget.deadline
+        solves.budget.deadline -= 0.0 if math.isinf(deadline) else solves.budget.time_left / 3
+        is_final, solves.budget.deadline = _to_the_optimum(sides, solves.value), deadline
     else:
         sides, is_final = _to_the_bound(sides, data.sense * bound, solves.value), True
     reasons |= {side.claim: side.reason for side in sides if not side.best}
@@ -49,25 +53,44 @@ def rational_points(
     return data.certificate(points), is_final
 
 
-def _to_the_optimum(sides: list[Side]) -> bool:
+def _to_the_optimum(sides: list[Side], computed: float | None) -> bool:
     """Ever dearer attempts, until the sides meet. The value of one is a target for the other."""
+
+    def optima() -> dict[Side, Fraction]:
+        flat = {side: side.best.value for side in sides if side.best and side.best.is_flat}
+        return {s: v for s, v in flat.items() if _are_near(s.sign * v, computed)}
+
     for stage, side in product(range(len(sides[0].sources)), sides):
-        source = side.sources[stage]
-        flat = {s: s.best.value for s in sides if s.best and s.best.is_flat}
-        if side not in flat or len(flat) == len(sides):
-            others = [-value for other, value in flat.items() if other is not side]
+        known, source = optima(), side.sources[stage]
+        # On many unknowns, the last two sources take minutes.
+        if stage > 1 and side.unknowns > _FEW_UNKNOWNS and not _looks_rational(computed or 0.0):
+            continue
+        if side not in known or len(known) == len(sides):
+            others = [-value for other, value in known.items() if other is not side]
             side.seek(source, others[0] if others and source == side.afresh else None)
-        values = [s.best.value for s in sides if s.best and s.best.is_flat]
-        if len(values) == len(sides) and (len(sides) == 1 or not sum(values)):
+        values = [side.best.value for side in sides if side.best]
+        if bool(optima()) if len(sides) == 1 else len(values) == 2 and not sum(values):
             return True
     return False
 
 
+def _looks_rational(value: float) -> bool:
+    error = tolerances.DEFAULT * max(abs(value), 1.0)
+    most = max(int((tolerances.NEAR_INTEGER / error) ** 0.5), 1)
+    return abs(Fraction(value).limit_denominator(most) - value) <= error
+
+
+def _are_near(value: Fraction, computed: float | None) -> bool:
+    return computed is None or abs(value - computed) <= tolerances.LOOSE_BOUND * max(
+        abs(computed), 1
+    )
+
+
 def _to_the_bound(sides: list[Side], bound: Fraction, value: float | None) -> list[Side]:
     """The sides that were tried. Which they are shows in the computed value, unless it is near."""
-    targets = {side: bound if side.claim == "primal" else -bound for side in sides}
-    if value is not None and abs(bound - value) > tolerances.LOOSE_BOUND * max(abs(value), 1.0):
-        likely = [side for side in sides if (side.claim == "primal") == (bound > value)]
+    targets = {side: side.sign * bound for side in sides}
+    if value is not None and not _are_near(bound, value):
+        likely = [side for side in sides if side.sign * (bound - value) > 0]
         if not likely:
             sides[0].reason = "the optimal value lies beyond the bound"
             return sides

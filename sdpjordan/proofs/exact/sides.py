@@ -1,5 +1,6 @@
 """The search for a rational point of one claim's system."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -14,7 +15,9 @@ from flint import fmpq
 from sdpjordan.base.arrays import Floats, scale_columns
 from sdpjordan.base.budget import AbandonedError, OutOfBudgetError
 from sdpjordan.base.errors import Error, TooLargeError
+from sdpjordan.model.cones import MatrixCone
 from sdpjordan.model.problem import Problem, derive
+from sdpjordan.model.vectorization import pack_parts
 from sdpjordan.proofs.exact.kernels import Approximation, faces_of
 from sdpjordan.proofs.exact.points import Rounding
 from sdpjordan.proofs.scales import check_seconds, sizes_of
@@ -26,6 +29,9 @@ from sdpjordan.proofs.verifier.systems import CLAIMS, System, system_for
 
 # An exact check takes about as long as this many in floats.
 EXACT_CHECKS = 30
+# Null vectors have half the digits of the value, and show a denominator of half as many again.
+_DIGITS = 50
+_ROOT = Fraction(math.isqrt(2 * 100**_DIGITS), 10**_DIGITS)
 
 Source = Callable[[Problem], Approximation | None]
 
@@ -46,8 +52,9 @@ class Side:
         self.best: Found | None = None
         self.reason = "no face of the point shows fractions, as when the optimum is irrational"
         self._is_over, self._seconds = False, EXACT_CHECKS * check_seconds(data.problem)
+        self.unknowns, self.sign = 0, 1 if claim == "primal" else -1
         #: Ways to a computed point, from the cheapest.
-        self.sources: list[Source] = [self.first, self.finer, self.afresh]
+        self.sources: list[Source] = [self.first, self.finer, self.afresh, self.with_digits]
 
     def first(self, _: Problem) -> Approximation | None:
         return self._in_floats(self._solves.start(self.claim))
@@ -58,6 +65,20 @@ class Side:
     def afresh(self, problem: Problem) -> Approximation | None:
         """A solve of the system alone ends inside its own face, whatever the other side is like."""
         return self._in_floats(self._solves.auxiliary(problem).x)
+
+    def with_digits(self, problem: Problem) -> Approximation | None:
+        """More digits separate the ranks, and show longer fractions."""
+        if not (precise := self._solves.precise(problem, _DIGITS)):
+            return None
+        arrays = zip(problem.cones, precise.x, strict=True)
+        z = np.concatenate(
+            [pack_parts(np.atleast_3d(x)) if isinstance(k, MatrixCone) else x for k, x in arrays]
+        )
+        has_root = self._roots != 1
+        for blocks in self._system.layout.matrices:
+            has_root[blocks.coordinates] = False
+        z[has_root] *= np.where(self._roots[has_root] > 1, 1 / _ROOT, _ROOT)
+        return Approximation(z.astype(float), z, _DIGITS)
 
     def seek(self, source: Source, target: Fraction | None = None) -> None:
         """Round the point from one of the sources above, to the `target` objective if given."""
@@ -87,6 +108,7 @@ class Side:
         spare = []
         for face in faces_of(system.layout, point, sizes, self._roots, self._budget):
             rounding = Rounding(system, floats, face, point.z, sizes, self._budget)
+            self.unknowns = max(self.unknowns, rounding.unknowns)
             if rounding.is_flat or is_ray:
                 yield from self._first_that_passes(rounding, True)
             elif not self.best:

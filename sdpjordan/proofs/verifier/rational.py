@@ -91,7 +91,7 @@ class Data:
             if miss and not is_svec:
                 meant = f"{fraction / 2 ** int(powers[k] > 0)}{' √2' * bool(powers[k])}"
                 self.assumptions = (f"{_AS_READ}, such as {meant} for {floats[k]}.",)
-        return _rationals(numbers.distinct)[places]
+        return as_rationals(numbers.distinct)[places]
 
     def certificate(self, found: Mapping[str, tuple[RationalPoint, Fraction]]) -> Exact:
         """For each claim, a point and its `exact_value`."""
@@ -132,7 +132,7 @@ def _keep_the_cones(roots: Mask, layout: Layout) -> bool:
     ) and all((roots[s.diagonal[:, 0]] == roots[s.diagonal[:, -1]]).all() for s in layout.spins)
 
 
-def _rationals(fractions: Iterable[Fraction]) -> Rationals:
+def as_rationals(fractions: Iterable[Fraction]) -> Rationals:
     return np.array([fmpq(f.numerator, f.denominator) for f in fractions], dtype=object)
 
 
@@ -145,7 +145,7 @@ def exact_value(system: RationalSystem, point: RationalPoint) -> Fraction:
     for value in point.values:
         require_short(value.numerator, value.denominator)
         require_short(denominator := math.lcm(denominator, value.denominator))
-    z, sums = _rationals(point.values)[labels], np.zeros(len(system.sides), dtype=object)
+    z, sums = as_rationals(point.values)[labels], np.zeros(len(system.sides), dtype=object)
     np.add.at(sums, system.rows, system.values * z[system.columns])
     if (sums != system.sides).any():
         raise UnprovedError("the point does not meet the equations")
