@@ -11,7 +11,7 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.checking.judge import Flaw, Verdict, check
-from sdpjordan.model.solution import Solution
+from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.dualization import is_dual
 from sdpjordan.presolve.basic.outliers import violated_outliers
 from sdpjordan.presolve.chain import Chain
@@ -97,10 +97,15 @@ class Examiner:
 
     def _repaired(self, failed: Verdict, raw: Solution, budget: Budget) -> Verdict:
         """The first repair that passes, or else the nearest miss."""
-        flaw = failed.flaw
+        flaw, problem = failed.flaw, self.reading.root.problem
+        if flaw in (Flaw.GAP, Flaw.DUAL) and not problem.c.any():
+            # Without a cost, zero is an exact dual solution.
+            zero = replace(failed.solution, y=np.zeros(len(problem.b)), s=problem.c)
+            if (verdict := self._on_root(replace(zero, status=Status.OPTIMAL))).passed:
+                return verdict
         with suppress(AbandonedError, TooLargeError), np.errstate(all="ignore"):
             if failed.objective is None:
-                for ray in exact_rays(self.reading.root.problem, failed.solution, budget):
+                for ray in exact_rays(problem, failed.solution, budget):
                     if (verdict := self._on_root(ray)).passed:
                         return verdict
             elif flaw is not Flaw.GAP:

@@ -9,6 +9,8 @@ from sdpjordan.backends.protocol import Backend
 from sdpjordan.base import memory
 from sdpjordan.base.budget import Budget
 from sdpjordan.base.errors import InputError, TooLargeError
+from sdpjordan.model.cones import Free, Nonnegative, RotatedSecondOrder
+from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.presolver import BLIND_SHARE
@@ -21,7 +23,9 @@ class Prices:
 
     def __init__(self, chain: Chain, backends: Sequence[Backend], budget: Budget) -> None:
         self.chain, self._free, self._sharp = chain, cache(memory.available), set[str]()
-        self._outline = None
+        self._outline, layout = None, layout_of(chain.problem)
+        kinds = {type(layout.cones[members[0]]) for members in layout.members}
+        self._is_qp = kinds - {Free, Nonnegative} == {RotatedSecondOrder}
         if is_decided(chain) or not backends:
             idle = Plan.idle(chain)
             self.plans = [Plan(chain, backends[0], idle.cost) if backends else idle]
@@ -63,6 +67,10 @@ class Prices:
 
     def _cost(self, backend: Backend, shape: Shape) -> Estimate:
         seconds, size = estimate(backend, shape)
+        if self._is_qp and RotatedSecondOrder not in backend.cones:
+            # As a cone, the objective gives the point half as many digits, and twice as many cost
+            # more than twice the time.
+            seconds *= 4
         return Estimate(seconds + handoff.seconds(self.chain, backend), size)
 
     def _plan(self, backend: Backend, shape: Shape) -> Plan:
