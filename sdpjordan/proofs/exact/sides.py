@@ -77,7 +77,7 @@ class Side:
         has_root = self._roots != 1
         for blocks in self._system.layout.matrices:
             has_root[blocks.coordinates] = False
-        z[has_root] *= np.where(self._roots[has_root] > 1, 1 / _ROOT, _ROOT)
+        z[has_root] *= _ROOT / self._system.w[has_root].astype(object)
         return Approximation(z.astype(float), z, _DIGITS)
 
     def seek(self, source: Source, target: Fraction | None = None) -> None:
@@ -96,14 +96,13 @@ class Side:
     def _rounded(self, source: Source, target: Fraction | None) -> Iterator[Found]:
         self._budget.foresee(self._seconds)
         system, problem, is_ray = self._system, self._plain.problem, self.claim in CLAIMS[2:]
-        if is_ray:
-            # Its last row only sets the length.
-            problem = derive(problem, A=problem.A[:-1], b=problem.b[:-1])
         if target is not None:
             system, problem = _at_value(system, problem, target)
         if not (point := source(problem)):
             return
         floats = sp.hstack([scale_columns(problem.A, self._roots), problem.b[:, None]], "csr")
+        # The last row of a ray only sets its length.
+        floats = floats[: len(system.sides)]
         sizes = sizes_of(self._plain, self._solves.primal, point.z * self._roots)
         spare = []
         for face in faces_of(system.layout, point, sizes, self._roots, self._budget):
