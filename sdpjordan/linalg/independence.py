@@ -82,16 +82,15 @@ def _by_factorization(A: Sparse, rng: np.random.Generator, budget: Budget) -> In
     if rows > max(columns, _MOST_DENSE_ROWS) and A.nnz > _DENSE * rows * columns:
         return _by_sketches(A, rng, budget)
     fill = gram_fill(A)
-    if rows <= _MOST_DENSE_ROWS or fill.flops > rows**3 / 50:
-        return (
-            _by_cholesky(A, rng, budget)
-            if memory.fits(32 * rows**2) and rows**3 < 1e12
-            else np.arange(rows)
-        )
-    if not memory.fits(24 * fill.entries):
-        return np.arange(rows)
-    budget.charge(fill.flops * SPARSE_FLOP / 4)
-    return _by_sparse_pivots(A, fill)
+    is_sparse, kept = fill.flops <= rows**3 / 50, np.arange(rows)
+    if is_sparse and memory.fits(24 * fill.entries):
+        budget.charge(fill.flops * SPARSE_FLOP / 4)
+        kept = _by_sparse_pivots(A, fill)
+    # Where it is affordable, a dense factor judges rows that are nearly dependent better.
+    is_settled = is_sparse and (len(kept) == rows or rows > _MOST_DENSE_ROWS)
+    if is_settled or not (memory.fits(32 * rows**2) and rows**3 < 1e12):
+        return kept
+    return _by_cholesky(A, rng, budget)
 
 
 def _by_sketches(A: Sparse, rng: np.random.Generator, budget: Budget) -> Ints:

@@ -110,7 +110,7 @@ class Presolve:
         seconds, cost = math.inf, presolver.cost(self)
         if not asked:
             # A search that is cheap beside the lower bound needs no closer estimate.
-            if self.seconds < min(cost / START_SHARE / BLIND_SHARE, self._ceiling):
+            if self.seconds < min(cost / START_SHARE / BLIND_SHARE**2, self._ceiling):
                 self.candidates.leading()
             seconds = self.seconds
         if seconds > 2 * tried and cost <= START_SHARE * seconds:

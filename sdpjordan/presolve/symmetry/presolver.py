@@ -7,13 +7,13 @@ from itertools import chain as concatenate
 
 import numpy as np
 
-from sdpjordan.base.budget import CALL, AbandonedError, Budget
+from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import decide, is_decided
 from sdpjordan.presolve.basic.dualization import dualize, is_dual
 from sdpjordan.presolve.basic.equilibration import in_even_units
-from sdpjordan.presolve.basic.sides import without_free_variables
+from sdpjordan.presolve.basic.sides import elimination_seconds, without_free_variables
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.presolver import Context, Presolver, allowance
@@ -32,6 +32,8 @@ from sdpjordan.presolve.symmetry.step import Restriction, decomposed
 # Without a matrix, the screen misses little but what a mixing of the rows hides. That is worth this
 # many screens, and no elimination.
 _LINEAR_SCREENS = 10
+# An elimination, the search after it and its decomposition cost about as much as this many.
+_ELIMINATIONS = 4
 
 
 class Symmetry(Presolver):
@@ -80,7 +82,7 @@ def _screened(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]
 
     with _tier("signed", context, budget, 1.0):
         budget.allowed, budget.extension = budget.spent + blind, for_structure
-        budget.foresee(CALL)
+        budget.foresee(_ELIMINATIONS * elimination_seconds(start) * (not blind))
         chain = without_free_variables(context.sides(start), context.rng, budget)
         try:
             yield from [chain] if is_decided(chain) else search(chain, context, budget)
