@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from sdpjordan.base import tolerances
+from sdpjordan.model.problem import layout_of
 from sdpjordan.solving import policy
 from sdpjordan.solving.plans import Attempt, Plan
 from sdpjordan.solving.precedent import Precedent
@@ -81,5 +82,6 @@ def _is_first_order(plan: Plan) -> bool:
 
 
 def _gets_far(plan: Plan, seconds: float) -> bool:
-    each, fewest = plan.per_iteration, plan.weighed(policy.FEWEST_ITERATIONS)
+    is_curved = bool(layout_of(plan.chain.problem).blocks)
+    each, fewest = plan.per_iteration, plan.weighed(policy.FEWEST_ITERATIONS, is_curved)
     return bool(each and plan.fits and each.iterations(seconds) >= fewest)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self, cast
 
 from sdpjordan.backends.cost import Estimate
@@ -61,17 +62,19 @@ class Plan:
         """A plan in which no back end runs."""
         return cls(chain, cast(Backend, None), Estimate(0.0, 0.0), reading=reading)
 
-    @property
+    @cached_property
     def rank(self) -> tuple[bool, bool, float]:
         """First those that fit, then those with an estimate of their own, then the quickest."""
-        return not self.fits, not hasattr(self.backend, "estimate"), self.weighed(self.cost.seconds)
+        is_quadratic = any(spins.rotated for spins in layout_of(self.chain.problem).spins)
+        seconds = self.weighed(self.cost.seconds, is_quadratic)
+        return not self.fits, not hasattr(self.backend, "estimate"), seconds
 
-    def weighed(self, work: float) -> float:
+    def weighed(self, work: float, suits_solver: bool) -> float:
         """Seconds or iterations, corrected for how well solvers do on this form of the problem."""
         work *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0
-        is_modelled = self.chain.is_as_written and len(layout_of(self.chain.problem).free)
-        is_taken = is_modelled and Free in getattr(self.backend, "cones", ())
-        return work * (policy.AS_WRITTEN if is_taken else 1.0)
+        if suits_solver and Free in getattr(self.backend, "cones", ()) and self.chain.is_as_written:
+            work *= policy.AS_WRITTEN if len(layout_of(self.chain.problem).free) else 1.0
+        return work
 
 
 class Crash(Solution):

@@ -5,7 +5,8 @@ geometric mean and at worst, from `python -m benchmarks.regret ablate --half rep
 safeguards against a failure, a hang or a full memory, and are not there for speed.
 """
 
-# Solvers take fewer steps on a modelling tool's own form than after an elimination. [1.05, 4.1]
+# On a modelling tool's own form of a quadratic objective, solvers take fewer steps than after an
+# elimination. So does a short run that succeeds, unless the model is linear. [1.05, 4.1]
 AS_WRITTEN = 0.5
 # They take more on cliques, and may have to start again on the whole block. [1.01, 2.7]
 DEGENERATE = 3.0
