@@ -43,15 +43,17 @@ def noisy_lines(problem: Problem, noise: float) -> Noise | None:
         return None
     near, (rows, columns) = _Neighbours(problem), problem.A.shape
     group, column, size = near.group[near.row], near.column, near.size
-    is_row = _most(group, size >= noise * near.in_column[column], rows) == 0
+    # Beside a line that is itself small, a rounding error is still that of the larger terms.
+    wider = noise * tolerances.BADLY_SCALED
+    is_row = _most(group, size >= wider * near.in_column[column], rows) == 0
     beside = np.maximum(_most(group, near.in_column[column], rows), _capped(problem.b))
     beside[np.diff(problem.A.indptr) == 0] = max(_capped(problem.b), _capped(size))
-    is_row &= _most(near.group, np.abs(problem.b), rows) < noise * beside
+    is_row &= np.maximum(_most(near.group, np.abs(problem.b), rows), near.in_row) < noise * beside
     is_row = is_row[near.group]
 
-    is_column = _most(column, size >= noise * near.in_row[near.row], columns) == 0
+    is_column = _most(column, size >= wider * near.in_row[near.row], columns) == 0
     beside = np.maximum(_most(column, near.in_row[near.row], columns), _capped(problem.c))
-    is_column &= np.abs(problem.c) < noise * beside
+    is_column &= np.maximum(np.abs(problem.c), _most(column, size, columns)) < noise * beside
     layout = layout_of(problem)
     is_free = np.isin(np.arange(columns), layout.free)
     is_column = np.where(is_free, is_column, layout.whole_cones(is_column))

@@ -168,3 +168,10 @@ def test_a_row_that_may_be_meant_and_decides_the_value_is_warned_of(unit):
 )
 def test_a_row_that_is_known_to_be_zero_or_decides_nothing_is_not(row, side):
     assert_value(sj.solve(with_row(row, side)), 1)
+
+
+def test_noise_is_no_less_so_beside_a_row_that_happens_to_be_small():
+    """Read as data, the free variable would lift the second row's bound on the cost."""
+    A = [[8e-17, 1, 1], [9e-17, 2e-4, 1e-4]]
+    problem = sj.Problem([1e-17, -1, 1], A, [2, 3e-4], [sj.Free(1), sj.Nonnegative(2)])
+    assert_value(sj.solve(problem), 0)
