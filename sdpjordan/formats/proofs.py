@@ -74,4 +74,6 @@ def _rehearse(proof: Proof) -> None:
             and all(isinstance(value, Fraction) for value in point.values)
         ):
             raise TypeError("a rational point has a part of the wrong kind")
+        if not np.isin(point.labels, np.arange(len(point.values))).all():
+            raise IndexError("a label of a rational point is out of range")
     repr(proof)
