@@ -1,7 +1,7 @@
 """A problem's data as the fractions that were meant.
 
 `svec` puts a √2 on each off-diagonal coordinate, and a modelling tool passes it on to the row and
-the free variable that define that coordinate. With those taken out, a datum is the simplest
+the free variable or slack beside it. With those taken out, a datum is the simplest
 fraction or short decimal within its rounding, or else the float itself.
 """
 
@@ -127,7 +127,9 @@ def _roots(problem: Problem, counted: Mask) -> tuple[Mask, Mask]:
     is_root, node = np.zeros(n, dtype=bool), np.zeros(n, dtype=int)
     for blocks in layout.matrices:
         is_root[blocks.coordinates] = blocks.weights > 1
-    node[layout.free] = 1 + m + layout.free
+    is_beside = (abs(A) @ is_root > 0) @ abs(A) > 0
+    for single in (layout.free, layout.scalars[is_beside[layout.scalars]]):
+        node[single] = 1 + m + single
     for heads in (spins.diagonal for spins in layout.spins if spins.rotated):
         node[heads] = 1 + m + heads[:, :1]
     left = np.concatenate([1 + row_indices(A)[counted], 1 + np.arange(m), np.zeros(n, dtype=int)])

@@ -134,3 +134,11 @@ def test_bad_options_are_refused(options):
 def test_without_time_nothing_is_claimed():
     proof = sj.prove(hamming(5), exact=True, time_limit=0)
     assert proof.status == "unproved" and proof.exact.x is None and "time limit" in proof.notes[0]
+
+
+def test_a_slack_may_equal_a_coordinate_off_the_diagonal():
+    """The least eigenvalue of C is 1/3, but X₁₂ ≥ 0 leaves only 2/3."""
+    A, c = [[1, 0, 1, 0], [0, 1, 0, -1]], [*sj.svec(np.array([[2, 1], [1, 2]]) / 3), 0]
+    problem = sj.Problem(c, A, [1, 0], [sj.PSD(2), sj.Nonnegative(1)])
+    assert exactly(problem).value == F(2, 3)
+    assert abs(sj.solve(problem, digits=30).precise.objective - F(2, 3)) < 1e-29
