@@ -11,6 +11,7 @@ _SECONDS_PER_PAIR = 6e-9
 _SECONDS_PER_SQUARE = 1.3e-7
 _SECONDS_PER_ENTRY = 1.5e-8
 _SECONDS_PER_NONZERO = 2.5e-6
+_SECONDS_PER_SCALAR = 1.2e-6
 _SECONDS_PER_BLOCK = 1.3e-4
 _STEP_FLOPS = 6
 _ROW_FLOPS = 6
@@ -34,6 +35,7 @@ class SdpaBackend(Packaged):
             if not isinstance(cone, sj.PSD):
                 entries += cone.size
                 step += _SECONDS_PER_PAIR * block.nonzeros**2 / cone.size
+                step += _SECONDS_PER_SCALAR * cone.size
                 continue
             entries += copies * cone.size**2
             product = _SECONDS_PER_FLOP * cone.size**3
