@@ -65,13 +65,21 @@ def test_an_iterate_on_the_boundary_or_outside_is_pushed_in(name, outside):
     assert problem.c @ found.x == pytest.approx(problem.c @ best.x, abs=1e-11)
 
 
-def test_an_exponential_cone_stays_as_it_is():
-    """The least z + t with exp(1) ≤ z and |(3, 4)| ≤ t."""
-    cones = [sj.Exponential(), sj.SecondOrder(3)]
-    problem = sj.Problem([0, 0, 1, 1, 0, 0], np.eye(6)[[0, 1, 4, 5]], [1, 1, 3, 4], cones)
+@pytest.mark.parametrize(
+    ("cone", "sides", "least"),
+    [(sj.Exponential(), [9, 1], np.exp(9)), (sj.Power(0.25), [1, 9], 9**4)],
+)
+@pytest.mark.parametrize("copies", [1, 1500])
+def test_a_nonsymmetric_cone_far_from_its_units(cone, sides, least, copies):
+    """Two entries of each cone are fixed, and the third is least. So is a t ≥ |(3, 4)|."""
+    fixed = [0, 1] if cone == sj.Exponential() else [1, 2]
+    A = sp.block_diag([np.eye(3)[fixed]] * copies + [np.eye(3)[1:]], format="csr")
+    c, cones = 1 - A.sum(axis=0), [cone] * copies + [sj.SecondOrder(3)]
+    problem = sj.Problem(c, A, sides * copies + [3, 4], cones)
     chain = refined(Chain(problem), solved(Chain(problem), 1e-4), Budget())
-    assert chain.problem.cones == problem.cones
-    assert problem.c @ chain.lift(solved(chain, 1e-8)).x == pytest.approx(np.e + 5, abs=1e-8)
+    found = chain.lift(solved(chain, 1e-8))
+    assert c @ found.x == pytest.approx(copies * least + 5, rel=1e-7)
+    assert A @ found.x == pytest.approx(problem.b, abs=1e-6)
 
 
 def test_many_small_cones_keep_their_rows_sparse():

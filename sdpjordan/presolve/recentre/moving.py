@@ -81,7 +81,9 @@ def matrix(g: Automorphism, coordinates: Ints, budget: Budget) -> Sparse:
 def _beside_matrices(g: Automorphism) -> Sparse:
     """On a second-order block the matrix is an arrow: diagonal, but for two rows and columns."""
     layout = g.layout
-    triplets = [(layout.scalars, layout.scalars, g.scalars**2)]
+    unmoved = np.flatnonzero(~layout.whole_cones(np.ones(layout.dimension, dtype=bool)))
+    triplets: list[tuple[Ints, Ints, Floats | float]] = [(unmoved, unmoved, 1.0)]
+    triplets.append((layout.scalars, layout.scalars, g.scalars**2))
     for spins, factors in zip(layout.spins, g.spins, strict=True):
         index, tail = spins.coordinates, spins.coordinates[:, 2:]
         triplets.append((tail, tail, factors[:, :1] * factors[:, 1:2]))

@@ -26,6 +26,7 @@ from sdpjordan.presolve.recentre.echelon import Basis
 from sdpjordan.presolve.recentre.moving import is_dense
 from sdpjordan.presolve.recentre.rows import DenseRows
 from sdpjordan.presolve.recentre.step import from_qr, in_basis, unit_rows
+from sdpjordan.presolve.refine.nonsymmetric import balanced
 from sdpjordan.presolve.refine.scaling import scaling
 
 # Sparse rows are made dense only if that is this quick, since each step of the solver then is too.
@@ -38,7 +39,7 @@ _SPARSE_GAP = 0.1
 def refined(chain: Chain, iterate: Solution, budget: Budget) -> Chain:
     """A minimisation again, with a point (x, y, s) of it at the identity, and no free variables.
 
-    Nonsymmetric cones do not move. Raises `AbandonedError` or `TooLargeError` if it cannot be done.
+    Raises `AbandonedError` or `TooLargeError` if it cannot be done.
     """
     iterate = complete(chain.problem, iterate)
     x, y, s = iterate.x, iterate.y, iterate.s
@@ -49,6 +50,7 @@ def refined(chain: Chain, iterate: Solution, budget: Budget) -> Chain:
         if not isinstance(kept := step.rest if isinstance(step, Substitution) else step, Pruning):
             raise AbandonedError("the free variables decide the problem")
         x, y, s = x[kept.columns], y[kept.rows], s[kept.columns]
+    chain, x, s = balanced(chain, x, s)
     problem, A, layout = chain.problem, chain.problem.A, layout_of(chain.problem)
     if not (A.nnz and (layout.symmetric or len(layout.scalars))):
         raise AbandonedError("there is nothing to refine")
