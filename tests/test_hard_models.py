@@ -41,3 +41,17 @@ def test_infeasibility_is_not_unboundedness():
     assert case.is_wrong(Answer("unbounded", None, 1.0))
     assert case.is_wrong(Answer("optimal", 0.0, 1.0))
     assert case.is_right(Answer("infeasible", None, 1.0))
+
+
+QUICK = [
+    *("lyapunov", "circuit", "resonance_peak", "state_feedback", "collision_risk", "rosenbrock"),
+    *("feeder_losses", "loadability", "beamforming", "no_larger_code", "inscribed_ellipsoid"),
+    *("hilbert_form", "arbitrage", "cantelli"),
+]
+
+
+@pytest.mark.parametrize("case", [c for name in QUICK for c in cases_of(KINDS[name])[1:]], ids=str)
+def test_a_hard_case_is_answered_within_its_uncertainty(case):
+    answer = case.solve()
+    assert case.kind.half == "tune"
+    assert case.is_right(answer) and not case.is_wrong(answer), f"{answer}, not {case.truth}"

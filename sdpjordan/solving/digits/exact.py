@@ -76,7 +76,7 @@ def _aligned(first: Exact, second: Exact) -> tuple[list[NDArray[Any]], Fraction]
     return [first.integers * fmpz(p), second.integers * fmpz(q)], second.unit / q
 
 
-def _matrix(integers: NDArray[Any]) -> fmpz_mat:
+def _matrix(integers: NDArray[Any]) -> Any:
     return fmpz_mat(len(integers), integers.shape[1], integers.ravel().tolist())
 
 
