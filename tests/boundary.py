@@ -59,14 +59,19 @@ def _chain(rng, order, depth):
 
 
 def planted(seed):
-    """With depth 0, the point's low rank and the number of rows leave a face to chance."""
+    """Half have no planted face, but so many rows that the point's low rank often leaves one.
+
+    Such a face lies in no special direction, and the certificate of it is rarely exact.
+    """
     rng = np.random.default_rng(seed)
-    order, dual = int(rng.integers(3, 7)), bool(rng.integers(2))
-    depth = min(int(rng.choice([0, 0, 1, 2, 3])), order - 1)
-    factor = rng.integers(-1, 2, (order, int(rng.integers(1, 3))))
+    order, dual = int(rng.choice([3, 4, 5, 6], p=[0.35, 0.35, 0.25, 0.05])), bool(rng.integers(2))
+    depth = min(int(rng.choice(4, p=[0.55, 0.25, 0.12, 0.08])), order - 1)
+    factor = rng.integers(-1, 2, (order, int(rng.integers(1, 3)) if depth else 1))
+    factor *= rng.random() < 0.5
     factor[:depth], factor[-1, 0] = 0, 1
     point = factor @ factor.T
-    others = [_symmetric(rng, order) for _ in range(rng.integers(1, 2 * order - depth))]
+    count = rng.integers(1, 2 * order - depth) if depth else order + rng.integers(-1, 2)
+    others = [_symmetric(rng, order) for _ in range(count)]
     rows = np.array([*_chain(rng, order, depth), *others, *[np.eye(order, dtype=int)] * (seed % 2)])
     U, inverse = _unimodular(rng, order)
     rows = np.tensordot(_unimodular(rng, len(rows))[0], U.T @ rows @ U, 1)

@@ -35,7 +35,13 @@ class Rotation:
         )
 
     def adjoint(self, x: Floats) -> Floats:
-        return self.rotate(self.blocks.gather(x), self.basis).ravel() @ self.core
+        """Of a vector, or of each row of a matrix."""
+        if x.ndim == 1:
+            return self.rotate(self.blocks.gather(x), self.basis).ravel() @ self.core
+        rows = x[:, self.blocks.coordinates].reshape(-1, self.cone.dimension)
+        return (
+            self.rotate(rows, np.tile(self.basis, (len(x), 1, 1))).reshape(len(x), -1) @ self.core
+        )
 
     def rotate(self, rows: Floats, basis: Floats) -> Floats:
         """Qᵀ X Q for rows of coordinates, scaled so that its dot product with M is that of x."""

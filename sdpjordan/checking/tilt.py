@@ -11,12 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse as sp
 
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, largest, scale_columns
-from sdpjordan.base.budget import Budget
 from sdpjordan.checking.units import units_of
 from sdpjordan.model.problem import Problem, layout_of
 
@@ -50,10 +48,9 @@ def _remainders(problem: Problem, maps: Sequence[Isomorphism], holds_x: bool) ->
     sides = problem.b / lengths if holds_x else np.zeros(len(rows))
     data = np.column_stack([rows / lengths[:, None], sides / (largest(sides) or 1.0)])
     basis = scipy.linalg.orth(data.T, tolerances.DEPENDENT).T
-    inside = sp.csr_array(basis[:, :-1])
+    on_face = basis[:, :-1]
     for psi in maps:
-        inside = psi.pull_back(inside, Budget())
-    on_face = inside.toarray()
+        on_face = psi.adjoint(on_face)
     if holds_x:
         return scipy.linalg.svdvals(np.column_stack([on_face, basis[:, -1]]))
     for psi in reversed(maps):

@@ -67,7 +67,7 @@ def _settle(
     while True:
         budget.charge(5 * len(rows) * product_seconds(layout))
         psi = expose(layout, support, 0.5, orthonormal=True).psi
-        on_face = np.column_stack([[psi.adjoint(row) for row in rows[:, :-1]], rows[:, -1]])
+        on_face = np.column_stack([psi.adjoint(rows[:, :-1]), rows[:, -1]])
         left, sizes, right = np.linalg.svd(on_face, full_matrices=len(rows) > on_face.shape[1])
         sizes = np.pad(sizes, (0, len(rows) - len(sizes)))
         vanishing = vanishing or (1 if alone else _below_widest_gap(sizes))
@@ -113,8 +113,8 @@ def _turn(
 
     def forward(turn: Floats) -> Floats:
         turn = _across(layout, support, turn)
-        changes = [np.append(psi.adjoint(2 * _product(layout, row, turn)), 0.0) for row in rows]
-        return outside(np.array(changes)).ravel()
+        changes = psi.adjoint(np.array([2 * _product(layout, row, turn) for row in rows]))
+        return outside(np.pad(changes, ((0, 0), (0, 1)))).ravel()
 
     def adjoint(vector: Floats) -> Floats:
         parts = psi.embed(outside(vector.reshape(left.shape))[:, :-1])
