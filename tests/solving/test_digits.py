@@ -7,9 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.formats.solution_json import parse_solution, write_solution
+from sdpjordan.model.layout import Layout
 from tests.instances import FOLDER, needs_instances
 
 pytest.importorskip("flint")
@@ -211,3 +213,47 @@ def test_in_picos():
 def test_thirty_digits_agree_with_forty(name):
     problem = sj.read(FOLDER / f"sdplib/{name}.dat-s")
     assert_right(sj.solve(problem, digits=30), sj.solve(problem, digits=40).precise.objective)
+
+
+def complementary(cone, rng):
+    """Entries of two points of the cone, in small integers, whose product is 0."""
+    if isinstance(cone, sj.Free | sj.Nonnegative):
+        x = rng.integers(0, 3, cone.size)
+        return x, (x == 0) * rng.integers(0, 3, cone.size) * isinstance(cone, sj.Nonnegative)
+    if isinstance(cone, sj.SecondOrder):
+        return np.array([5, 3, -4, 0]), np.array([5, -3, 4, 0])
+    if isinstance(cone, sj.RotatedSecondOrder):
+        return np.array([1, 2, 2]), np.array([2, 1, -2])
+    v, B = (rng.integers(-2, 3, (cone.size, k, 2)) @ [1, 1j] for k in (1, rng.integers(1, 4)))
+    v, B = (v.real, B.real) if isinstance(cone, sj.PSD) else (v, B)
+    B = (v.conj().T @ v) * B - v @ (v.conj().T @ B)
+    return sj.svec(v @ v.conj().T), sj.svec(B @ B.conj().T)
+
+
+def planted(seed):
+    """Copies of a problem with a known value, some with the signs of rows and entries turned."""
+    rng = np.random.default_rng(seed)
+    kinds = [sj.PSD(3), sj.HermitianPSD(3), sj.SecondOrder(4), sj.RotatedSecondOrder(3)]
+    cones = list(rng.choice([*kinds, sj.Free(2), sj.Nonnegative(3)], 3, replace=False))
+    x, s = map(np.concatenate, zip(*(complementary(cone, rng) for cone in cones), strict=True))
+    layout, weights = Layout(cones), np.ones(len(x))
+    for blocks in layout.matrices:
+        weights[blocks.coordinates] = blocks.weights
+    A = rng.integers(-2, 3, (rng.integers(1, len(x)), len(x))) * weights
+    y, copies, b = rng.integers(-2, 3, len(A)), int(rng.integers(1, 4)), np.rint(A @ x)
+    c, signs = np.rint((s + y @ A) / weights) * weights, np.ones(len(x))
+    for blocks in layout.matrices:
+        signs[blocks.starts[:, None] + 1 + np.arange(blocks.cone.degree)] = -1
+        signs[blocks.diagonal[:, 1:2] + 1 + np.arange(blocks.cone.degree)] = -1
+    rows = sp.block_diag([A * (-signs) ** k for k in range(copies)])
+    sides, costs = (
+        np.concatenate([v * t**k for k in range(copies)]) for v, t in ((b, -1), (c, signs))
+    )
+    return sj.Problem(costs / 7, rows, sides / 3, cones * copies), Fraction(copies * int(b @ y), 21)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_digit_that_is_claimed_is_right(seed):
+    problem, truth = planted(seed)
+    result = sj.solve(problem, digits=DIGITS)
+    assert_right(result, truth)

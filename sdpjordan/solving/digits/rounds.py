@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
@@ -29,7 +30,7 @@ from sdpjordan.solving.digits.classes import (
 )
 from sdpjordan.solving.digits.exact import Exact
 from sdpjordan.solving.digits.precise import Precise, digits_of, spread
-from sdpjordan.solving.digits.program import eliminated
+from sdpjordan.solving.digits.program import Program, eliminated
 from sdpjordan.solving.handoff import without_equations
 from sdpjordan.solving.pricing import price
 from sdpjordan.solving.solvers import run_here
@@ -51,13 +52,16 @@ class _Point(NamedTuple):
     s: Floats
 
 
+class _Round(NamedTuple):
+    value: Fraction
+    error: Fraction
+    lifted: Callable[[int], tuple[Exact, Exact]]
+
+
 def refine(
     data: RationalProblem, digits: int, backends: Sequence[Backend], seed: int, budget: Budget
 ) -> Precise:
-    """The best that the rounds reach. Raises `AbandonedError` if that is nothing.
-
-    Without an interior a gap says too little, so a value's error is also at least its last change.
-    """
+    """The best that the rounds reach. Raises `AbandonedError` if that is nothing."""
     layout, rng = layout_of(data.problem), np.random.default_rng(seed)
     if layout.nonsymmetric or not len(layout.conic):
         raise AbandonedError("refinement needs cones, and all of them symmetric")
@@ -65,31 +69,41 @@ def refine(
     budget.foresee(lap := _ENTRY_SECONDS * classes.rows.dimension * classes.columns.dimension)
     tableau = with_exact_factor(tableau_of(data, classes), data, digits)
     program, right = eliminated(tableau, Algebra(layout, classes.columns, rng, budget))
-    best, last, idle = None, None, 0
-    while idle < _PATIENCE and budget.ends_in_time(lap):
+    best, idle, goal = None, 0, max(digits, _FEWEST_DIGITS)
+    # A round that breaks down leaves the earlier ones standing.
+    with suppress(AbandonedError, ArithmeticError, np.linalg.LinAlgError):
+        for found in _rounds(program, backends, budget, lap):
+            is_gain = best is None or found.error < best.error / 2
+            best, idle = (found, 0) if is_gain else (best, idle + 1)
+            if idle == _PATIENCE or (is_gain and digits_of(*found[:2]) >= goal):
+                break
+    if not best:
+        raise AbandonedError("no round of refinement came to an end")
+    x, y = best.lifted(digits)
+    vectors = _vectors(data, classes, right @ x, y, y @ tableau, digits)
+    value = best.value * (-1) ** data.problem.maximize
+    return Precise.of(value, best.error, digits, data.problem.cones, *vectors)
+
+
+def _rounds(
+    program: Program, backends: Sequence[Backend], budget: Budget, lap: float
+) -> Iterator[_Round]:
+    """Without an interior a gap says too little, so an error is also at least the last change."""
+    last = None
+    while budget.ends_in_time(lap):
         started = time.monotonic()
         program, rounded = program.orthonormal()
-        if not (point := _solved(rounded.problem, backends, budget)):
-            break
+        gap, x, y, s = _solved(rounded.problem, backends, budget)
         unit, offset = rounded.primal * rounded.dual, program.tableau[-1:, -1].fractions()[0]
-        value, idle = offset + unit * Fraction(float(rounded.problem.c @ point.x)), idle + 1
+        value = offset + unit * Fraction(float(rounded.problem.c @ x))
         if last is not None:
-            error = max(unit * Fraction(point.gap), abs(value - last))
-            if not best or error < best[1] / 2:
-                best, idle = (value, error, partial(program.lifted, rounded, point.x, point.y)), 0
-            if digits_of(*best[:2]) >= max(digits, _FEWEST_DIGITS):
-                break
-        program, last = program.recentred(rounded.problem, *point[1:]), value
+            error = max(unit * Fraction(gap), abs(value - last))
+            yield _Round(value, error, partial(program.lifted, rounded, x, y))
+        program, last = program.recentred(rounded.problem, x, y, s), value
         lap = time.monotonic() - started
-    if not best:
-        raise AbandonedError("the solver found no point in time")
-    (value, error, _), (x, y) = best, best[2](digits)
-    vectors = _vectors(data, classes, right @ x, y, y @ tableau, digits)
-    value *= (-1) ** data.problem.maximize
-    return Precise.of(value, error, digits, data.problem.cones, *vectors)
 
 
-def _solved(problem: Problem, backends: Sequence[Backend], budget: Budget) -> _Point | None:
+def _solved(problem: Problem, backends: Sequence[Backend], budget: Budget) -> _Point:
     """By the quickest interior-point method, or else the next. The rows need no presolve."""
     points, A, layout = [], problem.A.toarray(), layout_of(problem)
     plans = [plan for plan in price(Chain(problem), backends) if plan.fits]
@@ -108,7 +122,9 @@ def _solved(problem: Problem, backends: Sequence[Backend], budget: Budget) -> _P
         points.append(_Point(float(gap), x, found.y, s))
         if gap < tolerances.UNCERTAIN:
             break
-    return min(points, key=lambda point: point.gap, default=None)
+    if not points:
+        raise AbandonedError("the solver found no point")
+    return min(points, key=lambda point: point.gap)
 
 
 def _vectors(
