@@ -25,7 +25,8 @@ def assumptions_of(model: cp.Problem) -> tuple[str, ...]:
 
 def _nodes(model: cp.Problem) -> Iterator[tuple[Any, bool]]:
     """Every part of the model, and whether it is a term of the objective."""
-    stack, seen = [(model.objective, True), (model.constraints, False)], set()
+    stack: list[tuple[Any, bool]] = [(model.objective, True), (model.constraints, False)]
+    seen = set()
     while stack:
         node, in_objective = stack.pop()
         if node is None or (id(node), in_objective) in seen:
@@ -54,8 +55,9 @@ def _difference(node: Any, in_objective: bool, marker: cp.Constant) -> str | Non
             "CVXPY has replaced the matrix of a quad_form by a factor, which is rounded and lacks "
             "any small pivots."
         )
-    if isinstance(node, cp.Constant | cp.Parameter) and np.iscomplexobj(node.value):
-        if cp.Constant(node.value).is_imag() and abs(node.value.real).max():
+    value: Any = node.value if isinstance(node, cp.Constant | cp.Parameter) else None
+    if np.iscomplexobj(value):
+        if cp.Constant(value).is_imag() and np.max(abs(value.real)):
             return "CVXPY has dropped the small real part of a complex constant."
     elif isinstance(node, cp.Constant) and _is_same(node, marker):
         return "CVXPY has replaced log_normcdf by a piecewise quadratic."

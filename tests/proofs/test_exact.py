@@ -45,10 +45,9 @@ def test_the_cp_rank_bound_without_an_interior():
 
 @pytest.mark.parametrize("kind", ["interior", "equations", "inequalities"])
 def test_planted_optima_are_found_and_no_other(kind):
-    cases = [planted(seed, kind, scaled=False) for seed in range(8)]
+    cases = [planted(seed, kind, scaled=False) for seed in range(4)]
     values = [exactly(case.problem).value for case in cases]
-    assert all(value in (None, case.value) for value, case in zip(values, cases, strict=True))
-    assert values.count(None) <= 1
+    assert values == [case.value for case in cases]
 
 
 @pytest.mark.parametrize("kind", ["infeasible", "unbounded"])

@@ -115,6 +115,7 @@ def test_certificates():
         assert (proof.status, proof.lower, proof.upper) == (status, -math.inf, math.inf)
 
 
+@pytest.mark.filterwarnings("ignore:The data in row")
 def test_noise_is_dropped_as_an_assumption_unless_it_is_meant():
     problem = sj.Problem([1, 2], [[1, 1], [math.cos(math.pi / 2), 0]], [1, 0], [sj.Nonnegative(2)])
     assert "noise" in enclosed(problem, 1).assumptions[0]
