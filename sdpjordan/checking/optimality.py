@@ -11,6 +11,7 @@ from sdpjordan.base.arrays import Floats, Ints, largest
 from sdpjordan.checking.cones import cone_violation, deficit
 from sdpjordan.checking.faces import ProvenFace
 from sdpjordan.checking.units import units_of
+from sdpjordan.model.layout import Layout
 from sdpjordan.model.noise import constraint_sizes
 from sdpjordan.model.problem import (
     Problem,
@@ -93,15 +94,15 @@ def measure_optimum(
     b_scale, c_scale = b_unit + b_size, c_unit + c_size
     gap_scale = b_unit * c_unit + abs(value) + abs(bound)
     dimacs = OptimalityErrors(
-        float(np.linalg.norm(primal / short) / b_scale),
+        float(np.linalg.norm(in_rows.above_rounding(primal) / short) / b_scale),
         x_lacks.depth
         if x_face or not x_lacks.depth
-        else cone_violation(layout, x / b_scale, tolerance),
-        float(np.linalg.norm(dual) / c_scale),
+        else _violation(layout, x / b_scale, tolerance),
+        float(np.linalg.norm(in_columns.above_rounding(dual)) / c_scale),
         max(
             s_lacks.depth
             if s_face or not s_lacks.depth
-            else cone_violation(layout, s / c_scale, tolerance, dual=True),
+            else _violation(layout, s / c_scale, tolerance, dual=True),
             largest(s[free]) / c_scale,
         ),
         abs(value - bound) / gap_scale,
@@ -124,6 +125,11 @@ def measure_optimum(
         s_part = deficit(layout, s, in_columns.sizes, dual=True, forgiven=0.0).part
         outside, unseen = abs(s @ x_part) + abs(x @ s_part), _forgiven(layout.nonsymmetric, x, s)
     return Optimality(dimacs, own, float(uncertainty + outside + unseen + rounding), rounding, unit)
+
+
+def _violation(layout: Layout, x: Floats, tolerance: float, dual: bool = False) -> float:
+    """An eigenvalue is known only to the rounding of the largest entry."""
+    return max(cone_violation(layout, x, tolerance, dual) - tolerances.ROUNDING * largest(x), 0.0)
 
 
 def _forgiven(batches: Iterable[Any], x: Floats, s: Floats) -> float:
@@ -185,6 +191,10 @@ class _Sums(NamedTuple):
         base = data + self.low / scales
         credit = np.minimum(terms, tolerances.CANCELLING * base + self.top / scales)
         return base + credit + tolerances.ROUNDING / tolerances.DEFAULT / tolerances.SLACK * terms
+
+    def above_rounding(self, errors: Floats) -> Floats:
+        """What is left of each error beyond the rounding of its terms, which no point avoids."""
+        return np.maximum(np.abs(errors) - tolerances.ROUNDING * self.terms, 0.0)
 
     def worst(self, errors: Floats, tolerance: float) -> float:
         """The largest relative error, or a bound on it that is at most `tolerance`."""
