@@ -119,6 +119,12 @@ class Verdict(NamedTuple):
         """Whether the last digits of the data alone leave the value in doubt."""
         return self.scale.rounding > self.scale.limit * self.scale.size
 
+    def disagrees_with(self, other: "Verdict") -> bool:
+        if self.objective is None or other.objective is None:
+            return False
+        room = (self.uncertainty or 0.0) + (other.uncertainty or 0.0)
+        return abs(self.objective - other.objective) > room
+
     def after(self, earlier: "Verdict") -> "Verdict":
         """With the distance from an earlier value counted as an error of this one."""
         if self.objective is None or earlier.objective is None or self.uncertainty is None:

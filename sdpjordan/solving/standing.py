@@ -26,9 +26,16 @@ def standing(queue: Queue) -> Attempt:
 
 
 def _unless_contradicted(best: Attempt, attempts: list[Attempt]) -> Attempt:
-    """A face overrules the whole cone. A nearly feasible point overrules a face that is blurred."""
-    if best.verdict.passed and attempts[-1].verdict.overrules(best.verdict):
-        best = attempts[-1]
+    """A face overrules the whole cone, and a nearly feasible point overrules a blurred face.
+
+    Two values that have both passed are no more certain than they agree.
+    """
+    last = attempts[-1]
+    if best.verdict.passed and last.is_on_face and last.verdict.overrules(best.verdict):
+        best = last
+    for other in (a.verdict for a in attempts if a.verdict.passed and not best.is_on_face):
+        if best.verdict.disagrees_with(other):
+            best = replace(best, verdict=best.verdict.after(other))
     if any(attempt.verdict.speaks_against(best.verdict) for attempt in attempts):
         return replace(best, verdict=best.verdict.withdrawn(Flaw.BLURRED))
     return best
