@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple, Self
 
+import numpy as np
+
 from sdpjordan.base.arrays import Floats
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive
@@ -100,6 +102,7 @@ class Chain:
     def then(self, problem: Problem, step: Step) -> Self:
         return replace(self, problem=problem, steps=(*self.steps, step))
 
+    @np.errstate(all="ignore")  # A wild iterate may overflow, and the judge says so.
     def lift(self, solution: Solution) -> Solution:
         """A solution of `problem` as a solution of the problem before the steps, unchecked."""
         solution = complete(self.problem, solution)
