@@ -1,6 +1,7 @@
 """A back end whose solver is a Python package, which is not imported until it has to run."""
 
 from collections.abc import Callable
+from functools import cache
 from importlib import metadata, util
 from typing import Any
 
@@ -10,6 +11,7 @@ import sdpjordan as sj
 Call = tuple[Callable[[], Any], Callable[[Any], sj.Solution]]
 
 
+@cache  # A search of the path for each back end would be a tenth of a small solve.
 def is_installed(module: str) -> bool:
     """A bare folder of that name, such as the one for MOSEK's licence, has no origin."""
     spec = util.find_spec(module)

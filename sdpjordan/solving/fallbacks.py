@@ -58,8 +58,7 @@ REMEDIES = {
     Failure.NEAR_MISS: (refine, whole_blocks, accuracy, set_aside, other_solver, *_FAR),
     # A solver that fell short of its own goal seldom reaches a harder one.
     Failure.STALL: (refine, whole_blocks, set_aside, other_solver, accuracy, *_FAR),
-    # Among enough answers to an ill-posed problem, some wrong one would look certain.
-    Failure.UNCERTAIN: (whole_blocks, faces, refine, accuracy),
+    Failure.UNCERTAIN: (whole_blocks, faces, refine, accuracy, other_solver),
     Failure.RAY: (set_aside, *_FAR),
     Failure.OTHER: (refine, set_aside, *_FAR),
     Failure.SUSPECT: (verify,),
