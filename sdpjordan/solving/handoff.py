@@ -22,6 +22,7 @@ from sdpjordan.presolve.basic.pruning import drop_dependent, drop_empty
 from sdpjordan.presolve.basic.sides import elimination_seconds
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
+from sdpjordan.presolve.symmetry.step import Restriction
 from sdpjordan.solving import policy
 from sdpjordan.solving.plans import Plan
 
@@ -58,7 +59,9 @@ def prepare(original: Problem, plan: Plan, seed: int, budget: Budget) -> Chain:
     if needs_no_solver(chain):
         return chain
     chain = change_cones(chain, backend.cones, smallest=True)
-    return normalize(chain, fully=plan.normalized or is_rescaled)
+    # The multiplicities of the ideals leave rows of sizes that no modeller chose.
+    is_restricted = any(isinstance(step, Restriction) for step in chain.steps)
+    return normalize(chain, fully=plan.normalized or is_rescaled or is_restricted)
 
 
 def _units(original: Problem, chain: Chain) -> Units:

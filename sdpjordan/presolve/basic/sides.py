@@ -34,7 +34,13 @@ class NaturalSide(Presolver):
         return None if settings.subspace == "auto" else True
 
     def applies(self, context: Context) -> bool:
-        return bool(_free(context.base)) and not is_long(context.base, context.seconds)
+        """A first-order method needs a quadratic objective as it is, which this would rewrite."""
+        base, backends = context.base, context.backends
+        if self.asked(context.settings) or not _free(base):
+            return bool(_free(base))
+        is_quadratic = any(spins.rotated for spins in layout_of(base.problem).spins)
+        is_kept = is_quadratic and all(hasattr(backend, "pace") for backend in backends)
+        return not (is_kept or is_long(base, context.seconds))
 
     def cost(self, context: Context) -> float:
         return elimination_seconds(context.base)

@@ -14,8 +14,8 @@ from sdpjordan.presolve.symmetry.screen import distinct_share
 # The screen shows structure when it leaves at most this share of the coordinates distinct. The
 # real form of a complex problem has 0.5, and a random graph with a few twins over 0.9.
 STRUCTURE = 0.75
-# Other units are looked at only if there is time for this many screens.
-_FEWEST_SCREENS, _STEPS_PER_SCREEN = 4, 4
+# Other units are looked at only if there is time for so many screens, each worth so many steps.
+_FEWEST_SCREENS, _STEPS_PER_SCREEN = 4, 15
 
 
 def screen_seconds(problem: Problem) -> float:
