@@ -101,7 +101,7 @@ def storage(cones: tuple[sj.Cone, ...], upper: bool = False) -> tuple[sp.csr_arr
     ends = scalars + np.cumsum(orders**2)
     places = (ends - orders**2)[block] + orders[block] * row + column
     places[is_scalar] = np.arange(scalars)
-    parts = np.where(row == column, 1.0, np.sqrt(0.5)), places, np.arange(len(block) + 1)
+    parts = np.where(row == column, 1.0, 1 / np.sqrt(2)), places, np.arange(len(block) + 1)
     sizes = {"f": 0, "l": scalars, "q": (), "s": tuple(c.size for c in cones if type(c) is sj.PSD)}
     return sp.csr_array(parts, shape=(len(block), ends[-1])), sizes
 
