@@ -43,6 +43,7 @@ class Solves:
     ) -> None:
         self.primal, self.budget = statement.primal, budget
         self._given, self._solver, self._noise = given, solver, statement.noise
+        self._asked = solver
         self._sense = -1.0 if given.maximize else 1.0
         self._conic = layout_of(self.primal.problem).conic
         self._most_iterations: int | None = None
@@ -121,7 +122,8 @@ class Solves:
         return _solution(self._run(problem))
 
     def precise(self, problem: Problem, digits: int) -> Precise | None:
-        return self._run(problem, digits=digits).precise
+        """The rounds need an interior-point method, which the first solver may not be."""
+        return self._run(problem, self._asked, digits=digits).precise
 
     @property
     def _is_reduced(self) -> bool:
@@ -158,10 +160,10 @@ class Solves:
         point[columns] = result.x[: len(columns)] + offset
         return point
 
-    def _run(self, problem: Problem, **options: Any) -> Result:
+    def _run(self, problem: Problem, solver: str | Backend | None = None, **options: Any) -> Result:
         left = max(self.budget.time_left, 0.0)
         options |= {"time_limit": left, "max_iterations": self._most_iterations}
-        return solve(problem, self._solver, noise=self._noise, **options)
+        return solve(problem, solver or self._solver, noise=self._noise, **options)
 
     def _point(self, claim: str, found: Solution) -> Floats | None:
         (m, n), count = self.primal.problem.A.shape, self.primal.P.shape[0]
