@@ -10,6 +10,7 @@ from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Ints, Sparse, reduce_rows, row_indices, submatrix
 from sdpjordan.base.budget import DENSE_FLOP, Budget
 from sdpjordan.linalg.independence import spanning_rows
+from sdpjordan.model.layout import Layout
 
 
 class Pivots(NamedTuple):
@@ -20,11 +21,15 @@ class Pivots(NamedTuple):
     inverse: Sparse
 
 
-def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: bool) -> Pivots | None:
+def sparse_pivots(
+    A: Sparse, layout: Layout, rng: np.random.Generator, may_fill: bool
+) -> Pivots | None:
     """Stable pivots of least fill that form a diagonal block (Markowitz's rule, in parallel).
 
-    Unless `may_fill`, only pivots that leave no more nonzeros than there were are taken.
+    Unless `may_fill`, only pivots that leave no more nonzeros than there were are taken. A variable
+    that is both a matrix entry and a slack becomes the entry, so that all such are treated alike.
     """
+    free, is_scalar = layout.free, np.zeros(A.shape[1])
     tops = np.maximum(reduce_rows(np.maximum, A, np.abs(A.data)), np.finfo(float).tiny)
     by_column = submatrix(A, columns=free).T.tocsr()
     column, row = row_indices(by_column), by_column.indices.astype(np.intp)
@@ -41,6 +46,9 @@ def sparse_pivots(A: Sparse, free: Ints, rng: np.random.Generator, may_fill: boo
     blocked = np.bincount(row)[row[candidates]]
     keys = np.full(len(row), np.inf)
     keys[candidates] = growth[candidates] + 4 * np.log2(blocked) + rng.random(len(candidates))
+    if layout.matrices and len(layout.scalars):
+        is_scalar[layout.scalars] = 1.0
+        keys += (A @ is_scalar != 0)[row]
     chosen = _least_of_each(_least_of_each(candidates, column, keys), row, keys)
     # Where the row of one pivot meets the column of another, the worse of the two gives way.
     of_row, of_column = np.full(A.shape[0], -1), np.full(len(free), -1)

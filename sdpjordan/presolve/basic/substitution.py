@@ -68,7 +68,7 @@ def eliminate(chain: Chain, rng: np.random.Generator, budget: Budget, may_fill: 
     while len(free := layout_of((chain := drop_empty(chain)).problem).free):
         A = chain.problem.A
         budget.charge(15 * A.nnz * SWEEP + 25 * CALL)
-        pivots = sparse_pivots(A, free, rng, may_fill)
+        pivots = sparse_pivots(A, layout_of(chain.problem), rng, may_fill)
         if pivots is None:
             break
         if may_fill and 4 * len(pivots.rows) < len(free) and _is_dense(A[:, free]):

@@ -44,7 +44,9 @@ class Signs(NamedTuple):
         own = firsts + ~is_slack[A.indices[firsts]]
         other = 2 * firsts + 1 - own
         chosen = is_slack[A.indices[own]] & ~is_scalar[A.indices[other]]
-        if len(rows := rows[chosen]) < _MANY * width:
+        # Where some ties of scalars would stay, leaving out the others could break a symmetry.
+        is_tie = is_scalar[A.indices[own]] | is_scalar[A.indices[other]]
+        if len(rows := rows[chosen]) < _MANY * width or (is_tie & ~chosen).any():
             return None
         own, other, is_gone = own[chosen], other[chosen], np.zeros(width, dtype=bool)
         is_gone[slacks := A.indices[own]] = True
