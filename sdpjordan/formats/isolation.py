@@ -1,14 +1,11 @@
 """Running a native parser in a child process, where a damaged file cannot crash or hang ours."""
 
 import time
-from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from sdpjordan.base.calls import NoReturnError, call
 from sdpjordan.base.errors import InputError, TooLargeError, UnavailableError
@@ -21,14 +18,14 @@ _SECONDS_PER_BYTE = 1e-5
 
 
 class Parser(NamedTuple):
-    """A module whose function `parse` turns a file into named arrays with an optional package."""
+    """A module whose function `parse` reads a file with an optional package."""
 
     module: str
     package: str
     format_name: str
     extension: str
 
-    def run(self, data: bytes) -> dict[str, Any]:
+    def run(self, data: bytes) -> Any:
         if find_spec(self.package) is None:
             raise UnavailableError(
                 f"reading {self.format_name} needs {self.package}; run: pip install {self.package}"
@@ -48,10 +45,9 @@ class Parser(NamedTuple):
             raise UnavailableError(f"{needs} ({error.strerror}).") from error
 
 
-def _parse(module: str, source: Path) -> dict[str, Any]:
+def _parse(module: str, source: Path) -> Any:
     try:
         with file_of(source.stat().st_size):
-            arrays: Mapping[str, Any] = import_module(module).parse(source)
+            return import_module(module).parse(source)
     except ImportError as error:
         raise UnavailableError(f"a package that it needs fails to load: {error}.") from None
-    return {name: np.asarray(array) for name, array in arrays.items()}

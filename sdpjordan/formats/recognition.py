@@ -35,7 +35,7 @@ def parse(data: bytes, suffix: str, relax: bool, warn: Warn) -> Problem:
     if level5.is_level5(data):
         return read_workspace(level5.read_variables(data, NAMES), warn)
     if hdf5.is_hdf5(data):
-        return read_workspace(hdf5.read_variables(data), warn)
+        return read_workspace(hdf5.PARSER.run(data), warn)
     if data.startswith(mosek_task.TASK_START):
         return read_task(mosek_task.TASK, data, relax=relax)
     for magic, complaint in _UNREAD.items():
