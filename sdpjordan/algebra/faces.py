@@ -11,11 +11,12 @@ import numpy as np
 from sdpjordan.algebra import jordan
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.algebra.rotation import Rotation
+from sdpjordan.algebra.table import real_entries
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Ints, Mask, Sparse, assemble, group_by, largest
 from sdpjordan.model.blocks import MatrixBlocks
 from sdpjordan.model.layout import Layout
-from sdpjordan.model.vectorization import SQRT2, position, triangle, units
+from sdpjordan.model.vectorization import entry_weights, position, triangle
 
 
 class Exposed(NamedTuple):
@@ -132,12 +133,9 @@ def _rotation(blocks: MatrixBlocks, starts: Ints, basis: Floats, new: Ints, coun
 
 def _corner(order: int, inner: int, degree: int, firsts: Ints, count: int) -> Sparse:
     """From coordinates that begin at `firsts` to the upper left corners of real matrices."""
-    i, j, part = triangle(inner // degree, degree)
-    z, a, b = np.nonzero(units(degree)[part])
-    values = units(degree)[part[z], a, b] * np.where(i[z] == j[z], 0.5, 1 / SQRT2)
-    row, column, top = i[z] * degree + a, j[z] * degree + b, np.arange(len(firsts))[:, None] * order
-    triplets = [
-        ((top + p) * order + q, firsts[:, None] + z, values)
-        for p, q in ((row, column), (column, row))
-    ]
-    return assemble(triplets, (len(firsts) * order**2, count))
+    z, signs = real_entries(*np.ogrid[:inner, :inner], degree)
+    (row, column), z = np.nonzero(signs), z[signs != 0]
+    values = signs[row, column] / entry_weights(inner // degree, degree)[z]
+    block = np.arange(len(firsts))[:, None]
+    triplet = (block * order + row) * order + column, firsts[block] + z, values
+    return assemble([triplet], (len(firsts) * order**2, count))

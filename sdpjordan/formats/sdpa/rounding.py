@@ -10,13 +10,13 @@ import scipy.linalg
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsqr
 
+from sdpjordan.algebra.table import table
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Sparse, assemble, row_norms, scale_rows
 from sdpjordan.checking.judge import check
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution, Status
-from sdpjordan.model.vectorization import position, triangle
 
 # A step factors a dense matrix of this order, in under a second and 50 MB.
 _MOST_UNKNOWNS = 1500
@@ -60,14 +60,7 @@ def nearest_ray(problem: Problem, x: Floats) -> Floats:
 
 
 def _multiplication(layout: Layout, x: Floats) -> Sparse:
-    """The matrix of z ↦ x∘z. In a matrix block, (x∘z)ij = Σk (xik zkj + xjk zki) / 2."""
-    weights = layout.weights
-    triplets = [(layout.scalars, layout.scalars, x[layout.scalars])]
-    for blocks in layout.matrices:
-        starts, k = blocks.starts[:, None, None], np.arange(blocks.cone.size)
-        i, j, _ = (index[:, None] for index in triangle(blocks.cone.size))
-        ij = starts + position(i, j)
-        ik, jk = (starts + position(np.minimum(a, k), np.maximum(a, k)) for a in (i, j))
-        half = weights[ij] / (2 * weights[ik] * weights[jk])
-        triplets += [(ij, jk, half * x[ik]), (ij, ik, half * x[jk])]
-    return assemble(triplets, (len(x), len(x)))
+    """The matrix of z ↦ x∘z."""
+    (entry, left, right, factor), weights = table(layout, np.ones(len(x), bool)), layout.weights
+    values = factor / 2 * (x / weights)[left] * weights[entry] / weights[right]
+    return assemble([(entry, right, values)], (len(x), len(x)))
