@@ -1,5 +1,7 @@
 """The simple Jordan algebras, and which of them make up a product of cones."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import InitVar, dataclass, field, replace
 from typing import Any, Literal
 
@@ -59,6 +61,20 @@ def rank_and_kind(ideal: Ideal) -> str:
     """As in `5`, `4 complex` or `2 spin(7)`."""
     kind = {"real": "", "spin": f" spin({ideal.dimension})"}.get(ideal.kind, f" {ideal.kind}")
     return f"{ideal.rank}{kind}"
+
+
+def describe_ranks(ideals: Iterable[Ideal], most: int = 10) -> str:
+    """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
+    words = [tallied(rank_and_kind(ideal), count) for ideal, count in Counter(ideals).items()]
+    return ", ".join(abridged(words, most)) or "none"
+
+
+def tallied(word: object, count: int) -> str:
+    return f"{word}" + f" (×{count:,})" * (count > 1)
+
+
+def abridged(words: list[str], most: int = 8) -> list[str]:
+    return words if len(words) <= most else [*words[: most - 2], "…", words[-1]]
 
 
 def own_cone(rank: int, degree: int) -> Cone:

@@ -1,6 +1,7 @@
 """`sdpjordan solve`."""
 
 import time
+from typing import Any
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
@@ -14,54 +15,20 @@ from sdpjordan.solving.digits.asking import require_digits
 from sdpjordan.solving.solve import solve
 
 
-def run(
-    *,
-    file: str,
-    solver: str,
-    subspace: str,
-    form: str,
-    facial: bool | None,
-    rescale: bool | None,
-    recentre: bool | None,
-    chordal: bool | None,
-    noise: float,
-    time_limit: float | None,
-    tolerance: float,
-    seed: int,
-    relax: bool,
-    output: str | None,
-    verbose: bool,
-    as_json: bool,
-    digits: int | None,
-) -> Exit:
+def run(*, file: str, relax: bool, output: str | None, as_json: bool, **choices: Any) -> Exit:
     check_outputs([output], [file])
     # A mistake in these should not wait for a large file to be read.
-    Options(tolerance, time_limit)
-    require_digits(digits)
-    if solver != "auto":
-        discovery.resolve(solver)
-    with working(f"Reading {file}", verbose) as announce:
+    Options(choices["tolerance"], choices["time_limit"])
+    require_digits(choices["digits"])
+    if choices["solver"] != "auto":
+        discovery.resolve(choices["solver"])
+    with working(f"Reading {file}", verbose := choices["verbose"]) as announce:
         start = time.perf_counter()
         problem = read(file, relax=relax)
         reading = time.perf_counter() - start
         announce("Presolving")
         try:
-            result = solve(
-                problem,
-                solver,
-                subspace,
-                form,
-                seed,
-                tolerance=tolerance,
-                time_limit=time_limit,
-                verbose=verbose,
-                facial=facial,
-                rescale=rescale,
-                noise=noise,
-                chordal=chordal,
-                recentre=recentre,
-                digits=digits,
-            )
+            result = solve(problem, **choices)
         except MemoryError as error:
             result, shortage = None, str(error) or "The machine ran out of memory."
         if result and output:
@@ -70,4 +37,4 @@ def run(
     if result is None:
         return report_shortage(problem, shortage, as_json)
     timings = {"read": reading, **result.timings}
-    return report_result(result, timings, as_json, asked=subspace, verbose=verbose)
+    return report_result(result, timings, as_json, asked=choices["subspace"], verbose=verbose)

@@ -8,7 +8,7 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from sdpjordan.algebra.ideals import ideals_of
+from sdpjordan.algebra.ideals import describe_ranks, ideals_of, tallied
 from sdpjordan.cli import terminal
 from sdpjordan.cli.text import counted
 from sdpjordan.comparison.remainder import conic_dimension, remaining_cones, remaining_dimension
@@ -20,7 +20,7 @@ from sdpjordan.presolve.basic.equilibration import Equilibration
 from sdpjordan.presolve.faces.step import Face
 from sdpjordan.presolve.structure import Stage, ideals_after, stages
 from sdpjordan.presolve.symmetry.step import Restriction
-from sdpjordan.solving.result import Reduction, describe_ranks
+from sdpjordan.solving.result import Reduction
 
 _MOST_RANKS = 12
 
@@ -127,7 +127,7 @@ def ranks(reduction: Reduction) -> Text:
     layout, others = remaining_cones(reduction), Counter[str]()
     for batch in layout.nonsymmetric:
         others[type(batch.cone).__name__.lower()] += len(batch)
-    words = [name + f" (×{count:,})" * (count > 1) for name, count in others.items()]
+    words = [tallied(name, count) for name, count in others.items()]
     if (ideals := ideals_of(layout)) or not words:
         words.insert(0, describe_ranks(ideals, _MOST_RANKS))
     return terminal.listing(", ".join(words))

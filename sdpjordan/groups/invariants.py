@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sdpjordan.algebra.bases import Place, placed
 from sdpjordan.algebra.embeddings import complex_matrix, embed_cone
-from sdpjordan.algebra.ideals import ideals_of, traces_of
+from sdpjordan.algebra.ideals import describe_ranks, ideals_of, traces_of
 from sdpjordan.algebra.isomorphism import Isomorphism
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Ints, Sparse, largest, scale_columns, scale_rows
@@ -27,7 +27,6 @@ from sdpjordan.model.validation import as_vector
 from sdpjordan.model.vectorization import entry_weights, position
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.symmetry.exact import certified
-from sdpjordan.solving.result import describe_ranks
 
 _log = logging.getLogger("sdpjordan")
 _ATTEMPTS = 4

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpjordan.algebra.ideals import Ideal, ideals_of, rank_and_kind, traces_of
+from sdpjordan.algebra.ideals import Ideal, abridged, ideals_of, rank_and_kind, tallied, traces_of
 from sdpjordan.base.arrays import Floats
 from sdpjordan.model.cones import Free
 from sdpjordan.model.layout import Layout
@@ -89,15 +89,11 @@ def describe_stages(original: Layout, steps: Sequence[Step]) -> dict[str, str]:
     return lines
 
 
-def _describe_multiplicities(ideals: Sequence[Ideal], most: int = 8) -> str:
+def _describe_multiplicities(ideals: Sequence[Ideal]) -> str:
     """As in `rank 3: 2; rank 1: 10 (×2), 1`, with how many ideals have one in brackets."""
     parts = []
     for ideal, alike in groupby(ideals):
         counts = sorted(Counter(each.multiplicity for each in alike).items(), reverse=True)
-        words = [f"{copies}" + f" (×{count:,})" * (count > 1) for copies, count in counts]
-        parts.append(f"rank {rank_and_kind(ideal)}: {', '.join(_abridged(words, most))}")
-    return "; ".join(_abridged(parts, most))
-
-
-def _abridged(words: list[str], most: int) -> list[str]:
-    return words if len(words) <= most else [*words[: most - 2], "…", words[-1]]
+        words = [tallied(copies, count) for copies, count in counts]
+        parts.append(f"rank {rank_and_kind(ideal)}: {', '.join(abridged(words))}")
+    return "; ".join(abridged(parts))

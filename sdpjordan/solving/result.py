@@ -1,7 +1,6 @@
 """What the public calls return: a reduction with its way back, and a checked answer."""
 
 import warnings
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdpjordan.algebra.ideals import Ideal, ideals_of, rank_and_kind
+from sdpjordan.algebra.ideals import Ideal, describe_ranks, ideals_of
 from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints
@@ -320,12 +319,3 @@ def result_of(
         trace=trace,
         on_face=verdict.on_face,
     )
-
-
-def describe_ranks(ideals: tuple[Ideal, ...], most: int = 10) -> str:
-    """As in `5, 4 complex, 2 (×12)`: the rank first, and how many ideals have it in brackets."""
-    counts = Counter(ideals).items()
-    words = [rank_and_kind(ideal) + f" (×{count:,})" * (count > 1) for ideal, count in counts]
-    if len(words) > most:
-        words[most - 2 : -1] = ["…"]
-    return ", ".join(words) or "none"
