@@ -42,8 +42,9 @@ def summarize(records: Iterable[Record], *, shift: float = SHIFT) -> list[Summar
     groups: dict[tuple[str, bool], list[tuple[str, float]]] = defaultdict(list)
     for record, grade in zip(records, grades(records), strict=True):
         if record["file"] in tried:
-            seconds = record["seconds"] if grade == "solved" else record["time_limit"]
-            groups[record["solver"], record["reduced"]].append((grade, seconds or longest))
+            limit = record["time_limit"] or longest
+            seconds = min(record["seconds"] or 0.0, limit) if grade == "solved" else limit
+            groups[record["solver"], record["reduced"]].append((grade, seconds))
     return [
         Summary(
             solver=solver,

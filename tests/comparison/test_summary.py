@@ -43,6 +43,11 @@ def test_the_counts_and_the_shifted_mean():
         sj.summarize(RECORDS, shift=0)
 
 
+def test_a_late_answer_costs_no_more_than_none():
+    late = pair("late", "optimal", LIMIT + 1, objective=2.0)
+    assert sj.summarize(late)[0]["seconds"] == pytest.approx(LIMIT)
+
+
 def test_only_a_run_that_is_out_of_time_gives_a_bound():
     assert [" ".join(line.split()) for line in as_text(tables(RECORDS)[0]).splitlines()[2:]] == [
         "right 6.00 3.00 2.0×",
