@@ -124,6 +124,8 @@ def measure_optimum(
         x_part = deficit(layout, x, in_x.sizes, forgiven=0.0).part
         s_part = deficit(layout, s, in_columns.sizes, dual=True, forgiven=0.0).part
         outside, unseen = abs(s @ x_part) + abs(x @ s_part), _forgiven(layout.nonsymmetric, x, s)
+    # Tiny data beside ordinary terms would ask more of a zero than any solver can give.
+    unit += tolerances.UNCERTAIN * min(terms, 1.0)
     return Optimality(dimacs, own, float(uncertainty + outside + unseen + rounding), rounding, unit)
 
 

@@ -194,7 +194,10 @@ def _unsplit(reading: Reading, means: Means) -> Reading:
 
 @remedy("used another solver")
 def other_solver(failed: Attempt, means: Means) -> Iterator[Plan]:
-    presolve, used = means.presolve(failed), {attempt.solver for attempt in means.attempts}
+    presolve, used = (
+        means.presolve(failed),
+        {a.solver for a in means.attempts if not a.plan.refines},
+    )
     others = [*presolve.priced(failed.plan.chain), *presolve.plans]
     yield from _no_less_known([plan for plan in others if plan.backend.name not in used], failed)
 
