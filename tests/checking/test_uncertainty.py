@@ -57,4 +57,4 @@ def test_small_errors_with_an_uncertain_value_are_not_nearly_right():
 def test_a_zero_beside_one_tiny_datum_needs_no_more_digits_than_a_solver_has():
     b = np.array([1.0, 1.0, 1e-9])
     problem = sj.Problem([1, -1, 1], np.eye(3), b, [sj.Nonnegative(3)])
-    assert check(problem, sj.Solution("optimal", [*b, 2e-11, 0, 0], problem.c), 1e-8).passed
+    assert check(problem, sj.Solution("optimal", b + 1e-12 * np.eye(3)[0], problem.c), 1e-8).passed
