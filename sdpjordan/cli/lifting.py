@@ -7,7 +7,8 @@ from sdpjordan.cli.outputs import check_outputs
 from sdpjordan.cli.progress import working
 from sdpjordan.cli.report import report_result
 from sdpjordan.formats.maps import load_map
-from sdpjordan.formats.solutions import read_solution, write_solution
+from sdpjordan.formats.solution_json import write_solution
+from sdpjordan.formats.solutions import read_solution
 
 
 def run(

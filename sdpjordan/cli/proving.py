@@ -1,5 +1,7 @@
 """`sdpjordan prove`."""
 
+from typing import Any
+
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Options
 from sdpjordan.cli.exits import Exit
@@ -11,37 +13,18 @@ from sdpjordan.formats.proofs import save_proof
 from sdpjordan.proofs.prove import as_bound, prove
 
 
-def run(
-    *,
-    file: str,
-    solver: str,
-    noise: float,
-    time_limit: float | None,
-    relax: bool,
-    output: str | None,
-    as_json: bool,
-    exact: bool = False,
-    bound: str | None = None,
-    side: str | None = None,
-) -> Exit:
+def run(*, file: str, relax: bool, output: str | None, as_json: bool, **choices: Any) -> Exit:
     check_outputs([output], [file])
     # A mistake in these should not wait for a large file to be read.
-    Options(time_limit=time_limit)
-    target = None if bound is None else as_bound(bound)
-    if solver != "auto":
-        discovery.resolve(solver)
+    Options(time_limit=choices["time_limit"])
+    if choices["bound"] is not None:
+        as_bound(choices["bound"])
+    if choices["solver"] != "auto":
+        discovery.resolve(choices["solver"])
     with working(f"Reading {file}") as announce:
         problem = read(file, relax=relax)
         announce("Proving")
-        proof = prove(
-            problem,
-            solver=solver,
-            time_limit=time_limit,
-            noise=noise,
-            exact=exact,
-            bound=target,
-            side=side,
-        )
+        proof = prove(problem, **choices)
         if output:
             announce(f"Writing {output}")
             save_proof(proof, output)

@@ -10,7 +10,7 @@ from sdpjordan.cli.outputs import check_outputs
 from sdpjordan.cli.progress import working
 from sdpjordan.cli.report import report_result, report_shortage
 from sdpjordan.formats.files import read
-from sdpjordan.formats.solutions import write_solution
+from sdpjordan.formats.solution_json import write_solution
 from sdpjordan.solving.digits.asking import require_digits
 from sdpjordan.solving.solve import solve
 

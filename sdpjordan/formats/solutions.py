@@ -18,13 +18,11 @@ from sdpjordan.formats.sdpa.answers import (
 )
 from sdpjordan.formats.sdpa.rounding import nearest_ray, unrounded
 from sdpjordan.formats.sdpa.writing import SDPA
-from sdpjordan.formats.solution_json import parse_solution, write_solution
+from sdpjordan.formats.solution_json import parse_solution
 from sdpjordan.formats.streams import FilePath, reading
 from sdpjordan.formats.text import check_last_line, plain_text
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import ANSWERS, CERTIFICATES, Solution, Status, complete
-
-__all__ = ["read_solution", "write_solution"]
 
 # Vectors that miss the equations by this part of their terms belong to another problem. Rounding
 # to SDPA's four digits misses by 5e-4, and a solver that stalls near the answer by less.

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.formats.maps import VERSION
-from sdpjordan.formats.solutions import write_solution
+from sdpjordan.formats.solution_json import write_solution
 from sdpjordan.presolve.basic.decision import decide
 from sdpjordan.presolve.basic.dualization import dualize
 from sdpjordan.presolve.basic.equilibration import normalize

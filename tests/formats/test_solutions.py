@@ -10,7 +10,8 @@ import pytest
 
 import sdpjordan as sj
 from sdpjordan.checking.judge import check
-from sdpjordan.formats.solutions import read_solution, write_solution
+from sdpjordan.formats.solution_json import write_solution
+from sdpjordan.formats.solutions import read_solution
 from tests.formats.samples import SDPA_PROBLEM, every_cone, mutations
 
 pytestmark = pytest.mark.filterwarnings("ignore:The .* format")

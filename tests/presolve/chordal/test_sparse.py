@@ -13,7 +13,8 @@ import sdpjordan as sj
 from sdpjordan.backends import discovery
 from sdpjordan.base import memory
 from sdpjordan.formats import solution_json
-from sdpjordan.formats.solutions import read_solution, write_solution
+from sdpjordan.formats.solution_json import write_solution
+from sdpjordan.formats.solutions import read_solution
 from sdpjordan.model.problem import cost_of
 from sdpjordan.model.vectorization import locate, position
 from tests.sparse_problems import OUTCOMES, band, random_problem
