@@ -133,7 +133,7 @@ def _rotation(blocks: MatrixBlocks, starts: Ints, basis: Floats, new: Ints, coun
 
 def _corner(order: int, inner: int, degree: int, firsts: Ints, count: int) -> Sparse:
     """From coordinates that begin at `firsts` to the upper left corners of real matrices."""
-    z, signs = real_entries(*np.ogrid[:inner, :inner], degree)
+    z, signs = real_entries(np.arange(inner)[:, None], np.arange(inner), degree)
     (row, column), z = np.nonzero(signs), z[signs != 0]
     values = signs[row, column] / entry_weights(inner // degree, degree)[z]
     block = np.arange(len(firsts))[:, None]

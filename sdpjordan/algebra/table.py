@@ -1,6 +1,6 @@
 """The multiplication table of a product of symmetric cones, in entries."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,13 +22,15 @@ class Table(NamedTuple):
 
 def table_size(layout: Layout, wanted: Mask) -> int:
     matrices = sum(b.order * np.count_nonzero(b.gather(wanted)) for b in layout.matrices)
-    return 2 * matrices + 6 * layout.dimension
+    return 2 * int(matrices) + 6 * layout.dimension
 
 
 def table(layout: Layout, wanted: Mask) -> Table:
     """The terms of the wanted entries."""
     memory.require(120 * table_size(layout, wanted), "The multiplication table")
-    terms = [(layout.scalars, layout.scalars, layout.scalars, 2)]
+    terms: list[tuple[Ints, Ints, Ints, Any]] = [
+        (layout.scalars, layout.scalars, layout.scalars, 2)
+    ]
     terms += [term for spins in layout.spins for term in _of_spins(spins)]
     terms += [term for blocks in layout.matrices for term in _of_matrices(blocks, wanted)]
     columns = np.hstack([np.reshape(np.broadcast_arrays(*term), (4, -1)) for term in terms])

@@ -117,15 +117,10 @@ class Original:
         slack = np.zeros(len(self.given.c))
         if len(rows):
             slack[columns] = misses[rows] / self.given.A[rows, columns]
-            lacking = deficit(
-                layout_of(self.given), slack / np.abs(slack).max(initial=1e-300), _ones
-            )
+            slack /= np.abs(slack).max(initial=1e-300)
+            lacking = deficit(layout_of(self.given), slack, np.ones_like)
             misses[rows] *= lacking.part[columns] != 0
         return np.flatnonzero(_matters(misses, terms))
-
-
-def _ones(index: Ints) -> Floats:
-    return np.ones(index.shape)
 
 
 def _matters(misses: Floats, terms: Floats) -> Floats:

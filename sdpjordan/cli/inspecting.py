@@ -23,7 +23,6 @@ from sdpjordan.formats.atomic import atomic_output
 from sdpjordan.formats.files import read
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.presolve.chain import Chain
-from sdpjordan.presolve.structure import describe_stages
 from sdpjordan.solving.reduce import reduce
 from sdpjordan.solving.result import Reduction
 
@@ -218,7 +217,7 @@ def _row(search: _Search, reduction: Reduction, seconds: float) -> _Row:
         "-" if search == _Search("none") else in_seconds(seconds),
         ranks(reduction),
     ]
-    way = describe_stages(layout_of(reduction.original), reduction._chain.steps)
+    way = reduction._stages()
     return _Row(fields | structure_fields(reduction) | {"notes": list(reduction.notes)}, cells, way)
 
 

@@ -18,7 +18,7 @@ from sdpjordan.cli.mosaic import Mosaic, Pixels, Stack
 from sdpjordan.cli.pictures import COLOURS
 from sdpjordan.cli.summary import methods
 from sdpjordan.cli.text import counted, printable
-from sdpjordan.comparison.remainder import conic_dimension, remaining_cones
+from sdpjordan.comparison.remainder import remaining_cones
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import layout_of
 from sdpjordan.solving.result import Reduction
@@ -36,7 +36,7 @@ _LONGEST_NAME, _LEAST_DEPTH = 40, 0.2
 def draw_structure(combinatorial: Reduction, final: Reduction, file: str = "") -> Figure:
     """The classes of one reduction beside the cones that another leaves, to one scale."""
     layout, remaining = layout_of(final.original), remaining_cones(final)
-    full, kept = conic_dimension(layout), conic_dimension(remaining)
+    full, kept = layout.conic_dimension, remaining.conic_dimension
     labels = np.abs(combinatorial._classes)
     labels[layout.free] = 0
     sizes = np.bincount(labels, minlength=1)

@@ -11,7 +11,7 @@ from rich.text import Text
 from sdpjordan.algebra.ideals import describe_ranks, ideals_of, tallied
 from sdpjordan.cli import terminal
 from sdpjordan.cli.text import counted
-from sdpjordan.comparison.remainder import conic_dimension, remaining_cones, remaining_dimension
+from sdpjordan.comparison.remainder import remaining_cones, remaining_dimension
 from sdpjordan.model.cones import Cone, Power
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, layout_of
@@ -72,7 +72,7 @@ def findings(reduction: Reduction, asked: str) -> dict[str, str]:
     """The report's lines on the subspace, for which `asked` names the search, and on the face."""
     if is_decided(reduction._chain):
         return {"Subspace": "not needed: the presolve found the proof"}
-    faces, full = _faces(reduction), conic_dimension(layout_of(reduction.original))
+    faces, full = _faces(reduction), layout_of(reduction.original).conic_dimension
     left = remaining_dimension(reduction)
     name = reduction.subspace + " in canonical units" * _is_rescaled(reduction)
     gain = f"{full:,} → {left:,} dimensions"

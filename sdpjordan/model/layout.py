@@ -25,6 +25,7 @@ from sdpjordan.model.nonsymmetric import ExponentialBlocks, NonsymmetricBlocks, 
 from sdpjordan.model.vectorization import SQRT2, locate
 
 _TYPE_CODES = {kind: code for code, kind in enumerate(CONE_TYPES)}
+_MOST_WORDS = 8
 
 
 class Layout:
@@ -86,6 +87,21 @@ class Layout:
         """The coordinates that are not free."""
         every = np.arange(self.dimension)
         return np.delete(every, self.free) if len(self.free) else every
+
+    @property
+    def conic_dimension(self) -> int:
+        return self.dimension - len(self.free)
+
+    def conic_part(self) -> "Layout":
+        if not len(self.free):
+            return self
+        return Layout([cone for cone in self.cones if not isinstance(cone, Free)])
+
+    def padded(self, conic: Floats) -> Floats:
+        """A vector of the conic part, or each row of a matrix, with 0 in the free coordinates."""
+        whole = np.zeros((*conic.shape[:-1], self.dimension))
+        whole[..., self.conic] = conic
+        return whole
 
     @cached_property
     def weights(self) -> Floats:
@@ -175,19 +191,19 @@ class Layout:
         merged = (Nonnegative(len(self.scalars)), Free(len(self.free)))
         return counts | {cone: 1 for cone in merged if cone.size}
 
-    def describe(self, most: int = 8) -> str:
+    def describe(self) -> str:
         """The cones in words, as in `PSD(10), 3 × PSD(2), Nonnegative(5)`."""
-        return _in_words(self.census().items(), most, "sizes")
+        return _in_words(self.census().items(), "sizes")
 
-    def in_order(self, most: int = 8) -> str:
+    def in_order(self) -> str:
         """The cones in words, one after another as they lie in x."""
-        return _in_words(((cone, len([*run])) for cone, run in groupby(self.cones)), most, "runs")
+        return _in_words(((cone, len([*run])) for cone, run in groupby(self.cones)), "runs")
 
 
-def _in_words(counts: Iterable[tuple[Cone, int]], most: int, noun: str) -> str:
+def _in_words(counts: Iterable[tuple[Cone, int]], noun: str) -> str:
     words = [f"{n} × {cone}" if n > 1 else f"{cone}" for cone, n in counts]
-    if len(words) > most:
-        words[most - 2 : -1] = [f"… {len(words) - most + 1} more {noun}"]
+    if len(words) > _MOST_WORDS:
+        words[_MOST_WORDS - 2 : -1] = [f"… {len(words) - _MOST_WORDS + 1} more {noun}"]
     return ", ".join(words) or "no variables"
 
 

@@ -1,14 +1,14 @@
 """Copies of a caller's data, or an error that names what is wrong with them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.base import memory
-from sdpjordan.base.arrays import Floats, Sparse
+from sdpjordan.base.arrays import Floats, Sparse, row_indices
 from sdpjordan.base.errors import InputError
 from sdpjordan.model.cones import CONE_TYPES, Cone
 
@@ -23,9 +23,7 @@ def as_vector(data: Any, name: str, length: int | None = None) -> Floats:
     vector = array.ravel()
     if length is not None and len(vector) != length:
         raise InputError(f"{name} has {len(vector)} entries, but the problem needs {length}.")
-    if not np.isfinite(vector).all():
-        index = np.flatnonzero(~np.isfinite(vector))[0]
-        raise InputError(f"{name}[{index}] is {vector[index]}; all data must be finite.")
+    _require_finite(vector, lambda k: f"{name}[{k}]")
     return vector
 
 
@@ -47,9 +45,7 @@ def as_cost(data: Any, length: int | None = None) -> Any:
     row = sp.csr_array((_as_real(entries.data, "c"), index, [0, len(index)]), shape=(1, size))
     row.sum_duplicates()
     row.eliminate_zeros()
-    if not (finite := np.isfinite(row.data)).all():
-        entry = finite.argmin()
-        raise InputError(f"c[{row.indices[entry]}] is {row.data[entry]}; all data must be finite.")
+    _require_finite(row.data, lambda k: f"c[{row.indices[k]}]")
     return row
 
 
@@ -87,12 +83,14 @@ def as_matrix(data: Any, name: str, rows: int, right_side: str, columns: int) ->
     matrix = sp.csr_array(data, dtype=float, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
-    if not np.isfinite(matrix.data).all():
-        entry = np.flatnonzero(~np.isfinite(matrix.data))[0]
-        row = np.searchsorted(matrix.indptr, entry, side="right") - 1
-        place = f"{name}[{row}, {matrix.indices[entry]}]"
-        raise InputError(f"{place} is {matrix.data[entry]}; all data must be finite.")
+    _require_finite(matrix.data, lambda k: f"{name}[{row_indices(matrix)[k]}, {matrix.indices[k]}]")
     return matrix
+
+
+def _require_finite(values: Floats, place: Callable[[int], str]) -> None:
+    if not (finite := np.isfinite(values)).all():
+        k = int(finite.argmin())
+        raise InputError(f"{place(k)} is {values[k]}; all data must be finite.")
 
 
 def as_cones(cones: Iterable[Cone]) -> tuple[Cone, ...]:

@@ -18,7 +18,7 @@ from sdpjordan.presolve.basic.dualization import Dualization, Transposition
 from sdpjordan.presolve.chain import Step
 from sdpjordan.presolve.chordal.step import Splitting
 from sdpjordan.presolve.faces.step import Face
-from sdpjordan.presolve.structure import changes, conic_part, ideals_after
+from sdpjordan.presolve.structure import changes, ideals_after
 from sdpjordan.presolve.symmetry.step import Restriction
 
 
@@ -26,7 +26,7 @@ class Findings:
     """What the steps up to a subspace say of the original's x."""
 
     def __init__(self, original: Layout, steps: Sequence[Step]) -> None:
-        self.original, self.steps, self.cones = original, steps, conic_part(original)
+        self.original, self.steps, self.cones = original, steps, original.conic_part()
         self._way, self._is_dual = list[tuple[Step, Layout, Layout, bool]](), False
         for step, old, self.cones in changes(original, steps):
             self._way.append((step, old, self.cones, self._is_dual))
@@ -69,9 +69,7 @@ class Findings:
             confines = isinstance(step, Restriction) or (isinstance(step, Face) and not is_dual)
             if noise is not None and step.new_cones() and not confines:
                 rows += noise - step.embed(step.project(noise))
-        whole = np.zeros((len(rows), self.original.dimension))
-        whole[:, self.original.conic] = rows
-        return whole
+        return self.original.padded(rows)
 
 
 def _as_slacks(layout: Layout, unit: Floats, rows: Floats) -> Floats:

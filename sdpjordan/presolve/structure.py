@@ -10,7 +10,6 @@ import numpy as np
 
 from sdpjordan.algebra.ideals import Ideal, abridged, ideals_of, rank_and_kind, tallied, traces_of
 from sdpjordan.base.arrays import Floats
-from sdpjordan.model.cones import Free
 from sdpjordan.model.layout import Layout
 from sdpjordan.presolve.chain import Step
 from sdpjordan.presolve.symmetry.step import Restriction
@@ -26,10 +25,10 @@ class Stage(NamedTuple):
 
 def stages(original: Layout, steps: Sequence[Step]) -> list[Stage]:
     """The original, and what each step with a title leaves. Of a run of equal titles, the last."""
-    cones = conic_part(original)
+    cones = original.conic_part()
     found = [Stage("original", cones, 0)]
     for count, step in enumerate(steps, 1):
-        cones = conic_part(step.new_cones() or cones)
+        cones = (step.new_cones() or cones).conic_part()
         if title := step.title():
             found.append(Stage(title, cones, count))
     return [list(run)[-1] for _, run in groupby(found, key=lambda stage: stage.title)]
@@ -40,7 +39,7 @@ def ideals_after(original: Layout, steps: Sequence[Step]) -> tuple[Ideal, ...]:
 
     Only a subspace has copies of an ideal. What other steps make of a block keeps its multiplicity.
     """
-    cones, traces = conic_part(original), None
+    cones, traces = original.conic_part(), None
     for step, old, cones in changes(original, steps):
         if isinstance(step, Restriction):
             traces = traces_of(old) if traces is None else traces
@@ -52,13 +51,13 @@ def ideals_after(original: Layout, steps: Sequence[Step]) -> tuple[Ideal, ...]:
 
 def changes(original: Layout, steps: Sequence[Step]) -> Iterator[tuple[Step, Layout, Layout]]:
     """Each step with its cones before and after. Only a last subspace counts in projected form."""
-    cones = conic_part(original)
+    cones = original.conic_part()
     for index, step in enumerate(steps):
         if isinstance(step, Restriction) and step.projected:
             if any(later.new_cones() for later in steps[index + 1 :]):
                 continue
             step = replace(step, projected=False)
-        yield step, cones, (cones := conic_part(step.new_cones() or cones))
+        yield step, cones, (cones := (step.new_cones() or cones).conic_part())
 
 
 def _inherited(step: Step, traces: Floats, old: Layout, new: Layout) -> Floats:
@@ -70,12 +69,6 @@ def _inherited(step: Step, traces: Floats, old: Layout, new: Layout) -> Floats:
 
 def _each_row(linear: Callable[[Floats], Floats], traces: Floats, new: Layout) -> Floats:
     return np.array([linear(row) if row.any() else np.zeros(new.dimension) for row in traces])
-
-
-def conic_part(layout: Layout) -> Layout:
-    if not len(layout.free):
-        return layout
-    return Layout([cone for cone in layout.cones if not isinstance(cone, Free)])
 
 
 def describe_stages(original: Layout, steps: Sequence[Step]) -> dict[str, str]:

@@ -7,7 +7,6 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdpjordan.algebra.ideals import Ideal, describe_ranks, ideals_of
@@ -71,6 +70,10 @@ class Reduction:
         return self._reading.original
 
     @property
+    def _layout(self) -> Layout:
+        return layout_of(self._original.given)
+
+    @property
     def problem(self) -> Problem:
         """The reduced problem. It has the original's optimal value, and may be its dual side."""
         return self._chain.problem
@@ -92,14 +95,8 @@ class Reduction:
     @property
     def dimension(self) -> int:
         """The dimension of the subspace. Free variables do not count."""
-        if self._restriction:
-            return self._restriction.subspace.dimension
-        return self._full_dimension
-
-    @property
-    def _full_dimension(self) -> int:
-        layout = layout_of(self._original.given)
-        return layout.dimension - len(layout.free)
+        cut = self._restriction
+        return cut.subspace.dimension if cut else self._layout.conic_dimension
 
     @cached_property
     def ideals(self) -> tuple[Ideal, ...]:
@@ -111,13 +108,12 @@ class Reduction:
 
         A complex or quaternion entry has one for each of its parts, along a last axis.
         """
-        layout = layout_of(self._original.given)
-        start, cone = _cone_of(layout, k)
+        start, cone = _cone_of(self._layout, k)
         return as_labels(self._classes[start : start + cone.dimension], cone)
 
     @cached_property
     def _findings(self) -> Findings:
-        return Findings(layout_of(self._original.given), self._steps_to_subspace)
+        return Findings(self._layout, self._steps_to_subspace)
 
     @cached_property
     def _classes(self) -> Ints:
@@ -128,27 +124,24 @@ class Reduction:
         x = as_vector(z, "z", len(self.problem.c))[layout_of(self.problem).conic]
         for step in reversed(self._chain.steps):
             x = step.embed(x)
-        return self._with_free_entries(x)
+        return self._layout.padded(x)
 
     def project(self, x: ArrayLike) -> Floats:
         """The projection on the subspace, orthogonal in the units searched, with free entries 0."""
-        conic = as_vector(x, "x", len(self._original.given.c))[
-            layout_of(self._original.given).conic
-        ]
+        conic = as_vector(x, "x", self._layout.dimension)[self._layout.conic]
         for step in self._steps_to_subspace:
             conic = step.project(conic)
         for step in reversed(self._steps_to_subspace):
             conic = step.embed(conic)
-        return self._with_free_entries(conic)
+        return self._layout.padded(conic)
 
     def lift(self, solution: Solution, tolerance: float = tolerances.DEFAULT) -> "Result":
         """A solution or certificate of `problem` as one of the original, and checked there."""
         if not isinstance(solution, Solution):
             raise InputError(f"lift needs a Solution, not {type(solution).__name__}.")
         stages = Stages(self._original.given)
-        verdict = Examiner(self._reading, self._chain, Options(tolerance), stages).external(
-            solution
-        )
+        examiner = Examiner(self._reading, self._chain, Options(tolerance), stages)
+        verdict = examiner.external(solution)
         timings = {stage: stages.timings[stage] for stage in ("lift", "check")}
         return result_of(verdict, None, timings, self)
 
@@ -162,20 +155,14 @@ class Reduction:
         return steps[: steps.index(self._restriction) + 1] if self._restriction else ()
 
     def _stages(self) -> dict[str, str]:
-        return describe_stages(layout_of(self._original.given), self._chain.steps)
-
-    def _with_free_entries(self, conic: Floats) -> Floats:
-        x = np.zeros(len(self._original.given.c))
-        x[layout_of(self._original.given).conic] = conic
-        return x
+        return describe_stages(self._layout, self._chain.steps)
 
     def _facts(self) -> dict[str, str]:
-        layout = layout_of(self._original.given)
-        ideals = ideals_of(self._restriction.new_cones() if self._restriction else layout)
+        ideals = ideals_of(self._restriction.new_cones() if self._restriction else self._layout)
         return {
             "side": self.side,
             "subspace": self.subspace,
-            "dimension": f"{self._full_dimension:,} → {self.dimension:,}",
+            "dimension": f"{self._layout.conic_dimension:,} → {self.dimension:,}",
             "equations": f"{len(self._original.given.b):,} → {len(self.problem.b):,}",
             "ranks": describe_ranks(ideals),
         }
@@ -232,7 +219,7 @@ class Result:
 
         The columns of a real or complex V are orthogonal, and the longest comes first.
         """
-        layout, x = layout_of(self.reduction._original.given), held(self, "x")
+        layout, x = self.reduction._layout, held(self, "x")
         start, cone = _cone_of(layout, k)
         if not isinstance(cone, MatrixCone):
             raise InputError(f"Cone {k} is {cone}, and only a matrix has a factor.")

@@ -95,13 +95,11 @@ class Splitting(Step):
 
     def embed(self, z: Floats) -> Floats:
         """Alone among the steps this one is not linear: it completes the matrices."""
-        x = np.zeros(len(self._columns.places))
-        x[self._new_layout.conic] = z
+        x = self._new_layout.padded(z)
         return np.delete(self._completed(x, is_ray=False).whole, self._vertices.layout.free)
 
     def project(self, x: Floats) -> Floats:
-        whole = np.zeros((layout := self._vertices.layout).dimension)
-        whole[layout.conic] = x
+        whole = self._vertices.layout.padded(x)
         return whole[self.pattern.coordinates[self._columns.places[self._new_layout.conic]]]
 
     def applied_to(self, short: Problem) -> Problem:

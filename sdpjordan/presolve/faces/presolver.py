@@ -61,4 +61,4 @@ class FacesAsWritten(Faces):
 
 def _in_blocks(chain: Chain) -> int:
     layout = layout_of(chain.problem)
-    return layout.dimension - len(layout.free) - len(layout.scalars)
+    return layout.conic_dimension - len(layout.scalars)

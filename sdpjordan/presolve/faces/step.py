@@ -74,14 +74,10 @@ class Face(Step):
         return self.psi.layout
 
     def embed(self, z: Floats) -> Floats:
-        x = np.zeros(self.psi.dimension)
-        x[self.psi.layout.conic] = z
-        return self.psi.embed(x)[layout_of(self.problem).conic]
+        return self.psi.embed(self.psi.layout.padded(z))[layout_of(self.problem).conic]
 
     def project(self, x: Floats) -> Floats:
-        layout, psi = layout_of(self.problem), self.psi
-        whole = np.zeros(layout.dimension)
-        whole[layout.conic] = x
+        psi, whole = self.psi, layout_of(self.problem).padded(x)
         operator = LinearOperator(psi.direct.shape, psi.embed, psi.adjoint, dtype=float)
         accuracy = tolerances.CONVERGED
         return lsqr(operator, whole, atol=accuracy, btol=accuracy)[0][psi.layout.conic]

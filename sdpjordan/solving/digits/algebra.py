@@ -12,7 +12,6 @@ from sdpjordan.algebra.table import real_entries, table
 from sdpjordan.base.arrays import scale_rows
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.partition import Partition
-from sdpjordan.model.cones import Free
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.vectorization import locate
 from sdpjordan.presolve.symmetry.exact import isomorphism
@@ -32,7 +31,7 @@ class Algebra:
     def __init__(
         self, whole: Layout, columns: Partition, rng: np.random.Generator, budget: Budget
     ) -> None:
-        layout = Layout([cone for cone in whole.cones if not isinstance(cone, Free)])
+        layout = whole.conic_part()
         own = Partition(layout.dimension, "signed")
         own.refine((columns.labels * columns.signs)[whole.conic].astype(float), 0.0)
         points, signs, count = own.representatives[1:], own.signs.astype(int), own.dimension

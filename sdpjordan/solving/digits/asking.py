@@ -19,7 +19,6 @@ from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import InputError, TooLargeError, UnavailableError
 from sdpjordan.checking.original import require_vectors
 from sdpjordan.model.fractions import as_fractions
-from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Status
 from sdpjordan.presolve.basic.denoising import denoise
 from sdpjordan.presolve.chain import Chain
@@ -44,7 +43,7 @@ def with_digits(
     """The result with `precise`, which at worst holds its own doubles and their digits."""
     if result.objective is None:
         return result
-    started, original = time.perf_counter(), result.reduction._reading.original
+    started, original = time.perf_counter(), result.reduction._original
     value, error = Fraction(result.objective), Fraction(result.uncertainty or 0.0)
     vectors = (partial(_from_doubles, result, name) for name in "xys")
     most = min(digits, np.finfo(float).precision) * (result.status is Status.OPTIMAL)
@@ -83,6 +82,6 @@ def _reading(floats: int, first: str, is_denoised: bool) -> str:
 
 def _from_doubles(result: Result, name: str) -> NDArray[Any]:
     values = getattr(result, name).copy()
-    for blocks in layout_of(result.reduction._reading.original.given).matrices * (name != "y"):
+    for blocks in result.reduction._layout.matrices * (name != "y"):
         values[blocks.coordinates] /= blocks.weights
     return np.frompyfunc(Fraction, 1, 1)(values)
