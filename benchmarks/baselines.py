@@ -109,7 +109,26 @@ def _sdpa(sdpap: Any, problem: sj.Problem) -> Direct:
     return call
 
 
-CALLS = {"clarabel": _clarabel, "scs": _scs, "cvxopt": _cvxopt, "qics": _qics, "sdpa": _sdpa}
+def _picos(picos: Any, problem: sj.Problem) -> Direct:
+    """The model is the one that a user gets from `to_picos`."""
+    model = import_module("sdpjordan_picos").to_picos(problem).model
+
+    def call() -> tuple[str, int]:
+        found = model.solve(solver="cvxopt", primals=None)
+        word = f"cvxopt: {found.claimedStatus}, problem {found.problemStatus}"
+        return word, found.info["cvxopt_sol"]["iterations"]
+
+    return call
+
+
+CALLS = {
+    "clarabel": _clarabel,
+    "scs": _scs,
+    "cvxopt": _cvxopt,
+    "qics": _qics,
+    "sdpa": _sdpa,
+    "picos": _picos,
+}
 
 
 def direct_call(solver: str, problem: sj.Problem) -> Direct:

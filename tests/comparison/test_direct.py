@@ -45,7 +45,7 @@ def test_it_ends_as_a_direct_call_does(solver, name):
 
 
 @pytest.mark.parametrize("name", ["cones in any order", "quaternion PSD", "maximisation"])
-@pytest.mark.parametrize("solver", [*CALLS, "picos"])
+@pytest.mark.parametrize("solver", CALLS)
 def test_its_answer_comes_back_in_the_terms_of_the_problem(solver, name):
     problem, _, objective = CASES[name]()
     assert check(problem, alone(problem, solver), 1e-4).objective == pytest.approx(objective, 1e-3)
