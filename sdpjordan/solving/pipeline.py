@@ -20,8 +20,9 @@ from sdpjordan.presolve.recentre.presolver import HiddenSymmetry, Recentre
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.symmetry.named import NamedSubspace
 from sdpjordan.presolve.symmetry.presolver import Symmetry
+from sdpjordan.solving import policy
 from sdpjordan.solving.candidates import Candidates
-from sdpjordan.solving.plans import Plan, ranked
+from sdpjordan.solving.plans import Plan
 from sdpjordan.solving.trace import Trace
 
 PIPELINE: tuple[Presolver, ...] = (
@@ -64,8 +65,13 @@ class Presolve:
 
     @property
     def plans(self) -> list[Plan]:
-        """All of them, each with its estimate."""
-        return ranked([plan for chain in self.candidates.chains for plan in self.priced(chain)])
+        """All of them. One that no fall-back could afford may have only a lower bound."""
+        best = self._ranked()[0]
+        most = policy.GROWTH * (policy.GROWTH * best.cost.seconds + policy.FALLBACK_SECONDS)
+        for plan in self.candidates.bounds:
+            if plan.cost.seconds < most and hasattr(plan.backend, "estimate"):
+                self.priced(plan.chain)
+        return self.candidates.bounds
 
     @property
     def best(self) -> Chain:

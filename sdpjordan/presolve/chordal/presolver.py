@@ -94,7 +94,10 @@ def cheapest_split(
     if key not in known:
         maximal = extension_of(problem, budget, 1.0 if asked else SPARSE)
         known[key] = maximal and _merged(maximal, backends, budget, asked)
-    return known.pop(key) if budget.was_short else known[key]
+    if found := known[key]:
+        budget.expect(found.extension.share)
+    # Without any merging, more work may yet find a split.
+    return known.pop(key) if budget.was_short and not found else found
 
 
 @per_matrix
