@@ -2,7 +2,7 @@
 
     python -m benchmarks.passes
 
-Long CVXPY models with nothing to reduce race their solver, as in `everyday`. A solve of a large
+Long CVXPY models with nothing to reduce race Clarabel, as in `everyday`. A solve of a large
 symmetric problem is set against an eigendecomposition of each block, and the reduction of
 theta-prime against that of theta.
 """
@@ -17,7 +17,9 @@ import numpy as np
 import scipy.sparse as sp
 
 import sdpjordan as sj
-from benchmarks import everyday, families, models
+from benchmarks import families, models
+from benchmarks.everyday import AGREEMENT, CUT_OFF, run_apart
+from benchmarks.instances import agree
 from benchmarks.regret import kinds
 
 LONG: dict[str, Callable[[], cp.Problem]] = {
@@ -56,7 +58,14 @@ def main() -> int:
         solve = seconds(sj.solve, theta) / seconds(np.linalg.eigh, matrix + matrix.T)
         signs = seconds(sj.reduce, with_signs(theta)) / seconds(sj.reduce, theta)
         print(f"{name:12} {order:5} {solve:13.1f} {signs:20.1f}", flush=True)
-    return not everyday.race(LONG)
+    print(f"\n{'Model':20} {'Clarabel':>8} {'ours':>8} {'speed':>6}")
+    agreed = True
+    for name, model in LONG.items():
+        ours, rival = (run_apart(model, solver, CUT_OFF) for solver in ("sdpjordan", "CLARABEL"))
+        agreed &= rival.value is None or agree(ours.value, rival.value, AGREEMENT)
+        times = f"{rival.seconds:8.2f} {ours.seconds:8.2f} {rival.seconds / ours.seconds:6.2f}"
+        print(f"{name:20} {times}  {ours.how}", flush=True)
+    return not agreed
 
 
 if __name__ == "__main__":

@@ -94,10 +94,10 @@ def cheapest_split(
     if key not in known:
         maximal = extension_of(problem, budget, 1.0 if asked else SPARSE)
         known[key] = maximal and _merged(maximal, backends, budget, asked)
-    if found := known[key]:
-        budget.expect(found.extension.share)
+    elif earlier := known[key]:
+        budget.expect(earlier.extension.share)
     # Without any merging, more work may yet find a split.
-    return known.pop(key) if budget.was_short and not found else found
+    return known.pop(key) if budget.was_short and not known[key] else known[key]
 
 
 @per_matrix
