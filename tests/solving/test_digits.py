@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import tracemalloc
 from decimal import Context
 from fractions import Fraction
 
@@ -162,6 +163,24 @@ def test_rows_that_agree_only_to_rounding_give_no_false_digits(digits):
     problem = sj.Problem([1, 2, 3], [row, row * np.log(3)], [1, np.log(3)], [sj.Nonnegative(3)])
     precise = sj.solve(problem, digits=digits).precise
     assert precise.digits == 0 and precise.objective == pytest.approx(1 / np.pi, abs=0.01)
+
+
+@pytest.mark.parametrize("free", [0, 1])
+def test_a_wide_problem_takes_no_square_of_its_variables(free):
+    def peak(n):
+        k = np.arange(n)
+        A = np.c_[np.ones((2, free)) * [[0], [1]], [np.ones(n), k % 7]]
+        cones = [sj.Free(free), sj.Nonnegative(n)]
+        problem = sj.Problem(np.r_[[0] * free, 1 + k], A, [1, 1 / 3], cones)
+        tracemalloc.start()
+        try:
+            assert_right(sj.solve(problem, "clarabel", digits=DIGITS), Fraction(4 - free, 3))
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(7)  # Imports would count.
+    assert peak(500) < 8 * peak(125)
 
 
 def test_there_are_none_unless_asked_for_or_without_an_optimum():

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from sdpjordan.algebra.table import real_entries, table
+from sdpjordan.base import memory
 from sdpjordan.base.arrays import scale_rows
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.partition import Partition
@@ -20,6 +21,8 @@ from sdpjordan.solving.digits.exact import Exact, product
 
 # A block with more classes than this many times its order is multiplied whole, not by the table.
 _MANY = 4
+# A term of a product takes about this many bytes, in all of its copies.
+_BYTES = 200
 
 
 class Algebra:
@@ -76,6 +79,8 @@ class Algebra:
 
     def _twice_the_product(self, w: NDArray[Any], x: NDArray[Any]) -> NDArray[Any]:
         (entry, left, right, factors), result = self._terms, 0 * x
+        terms = len(entry) + max((block[0].size for block in self._blocks), default=0)
+        memory.require(_BYTES * len(x) * terms, "An exact product")
         np.add.at(result.T, entry, (x[:, right] * (w[left] * factors)).T)
         for labels, signs, points, rows, columns in self._blocks:
             signs = signs * (labels >= 0)

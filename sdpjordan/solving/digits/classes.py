@@ -98,6 +98,7 @@ def with_exact_factor(tableau: Exact, data: RationalProblem, digits: int) -> Exa
     if not (quadratic := quadratic_of(data.problem)):
         return tableau
     (rank, n), entries = quadratic.F.shape, quadratic.P.tocoo()
+    memory.require(_BYTES * n**2, "The exact factor of P")
     half = np.zeros((n, n), dtype=object)
     np.add.at(half, (entries.row, entries.col), data.P.fractions() / 2)
     P, F = Exact.of(half + half.T), tableau[-1 - rank : -1, :n]

@@ -51,6 +51,12 @@ class Exact:
         (left, right), unit = _aligned(self, other)
         return Exact(left - right, unit)
 
+    def padded(self, rows: Ints, height: int) -> "Exact":
+        """As these rows of a matrix that is otherwise zero."""
+        integers = np.zeros((height, self.integers.shape[1]), dtype=object)
+        integers[rows] = self.integers
+        return Exact(integers, self.unit)
+
     def inverse(self) -> "Exact":
         numerators, denominator = _matrix(self.integers).inv().numer_denom()
         return Exact(_array(numerators), 1 / (self.unit * int(denominator)))

@@ -4,6 +4,7 @@ The tableau takes (x, 1) to the residual and the value, and (-y, 1) to the slack
 A change is chosen in doubles and then applied exactly, so that the problem stays the very same.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -86,8 +87,8 @@ class Program(NamedTuple):
         return joined(x, _ONE, 0), multipliers
 
 
-def eliminated(tableau: Exact, algebra: Algebra) -> tuple[Program, Exact]:
-    """Without free variables and dependent rows, and the matrix that gives the old (x, 1)."""
+def eliminated(tableau: Exact, algebra: Algebra) -> tuple[Program, Callable[[Exact], Exact]]:
+    """Without free variables and dependent rows, and the map that gives the old (x, 1)."""
     (m, n), Z = np.subtract(tableau.integers.shape, 1), tableau.integers
     free, kept = np.delete(np.arange(n), algebra.conic), np.append(algebra.conic, n)
     columns = free[independent_columns(Z[:m, free])]
@@ -97,7 +98,11 @@ def eliminated(tableau: Exact, algebra: Algebra) -> tuple[Program, Exact]:
     if len(independent_columns(Z[:, free])) > len(columns) or n in independent_columns(Z[:m]):
         raise AbandonedError("read as fractions, the equations of one side contradict each other")
     inverse = tableau[np.ix_(pivots, columns)].inverse()
-    by_row, by_column = (Exact(np.eye(size + 1, dtype=object)) for size in (m, n))
+    by_row = Exact(np.eye(m + 1, dtype=object))
     left = by_row[rows] - tableau[np.ix_(rows, columns)] @ inverse @ by_row[pivots]
-    right = by_column[:, kept] - by_column[:, columns] @ (inverse @ tableau[np.ix_(pivots, kept)])
-    return Program(algebra, left @ tableau[:, kept], (left,)), right
+
+    def restored(x: Exact) -> Exact:
+        solved = inverse @ (tableau[np.ix_(pivots, kept)] @ x)
+        return x.padded(kept, n + 1) - solved.padded(columns, n + 1)
+
+    return Program(algebra, left @ tableau[:, kept], (left,)), restored

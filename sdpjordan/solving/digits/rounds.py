@@ -68,7 +68,7 @@ def refine(
     classes = classes_of(data, rng)
     budget.foresee(lap := _ENTRY_SECONDS * classes.rows.dimension * classes.columns.dimension)
     tableau = with_exact_factor(tableau_of(data, classes), data, digits)
-    program, right = eliminated(tableau, Algebra(layout, classes.columns, rng, budget))
+    program, restored = eliminated(tableau, Algebra(layout, classes.columns, rng, budget))
     best, idle, goal = None, 0, max(digits, _FEWEST_DIGITS)
     # A round that breaks down leaves the earlier ones standing.
     with suppress(AbandonedError, ArithmeticError, np.linalg.LinAlgError):
@@ -80,7 +80,7 @@ def refine(
     if not best:
         raise AbandonedError("no round of refinement came to an end")
     x, y = best.lifted(digits)
-    vectors = _vectors(data, classes, right @ x, y, y @ tableau, digits)
+    vectors = _vectors(data, classes, restored(x), y, y @ tableau, digits)
     value = best.value * (-1) ** data.problem.maximize
     return Precise.of(value, best.error, digits, data.problem.cones, *vectors)
 
