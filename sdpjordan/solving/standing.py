@@ -15,9 +15,10 @@ def standing(queue: Queue) -> Attempt:
     # What a short run takes for a ray when it is stopped is only a guess.
     sound = [a for a in attempts if not a.was_cut or a.verdict.flaw is not Flaw.RAY]
     best = _unless_contradicted(min(sound or attempts, key=rank), attempts)
-    stops = (a.raw.status is Status.LIMIT_REACHED and not a.was_cut for a in attempts)
-    verdict = best.verdict
-    if queue.is_late or any(stops) or verdict.solution.status is not Status.LIMIT_REACHED:
+    stops = [a for a in attempts if a.raw.status is Status.LIMIT_REACHED and not a.was_cut]
+    # The cap of a solver that we turned to ourselves is no limit of the caller's.
+    is_limited = queue.is_late or any(queue.is_at_limit(a) or not a.plan.reason for a in stops)
+    if is_limited or (verdict := best.verdict).solution.status is not Status.LIMIT_REACHED:
         return best
     status = Status.INACCURATE if verdict.errors else Status.FAILED
     return replace(
