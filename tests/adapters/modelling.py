@@ -38,7 +38,9 @@ class Recorder(ClarabelBackend):
         self.problems.append(problem)
         self.options.append(options)
         solution = super().solve(problem, options)
-        if self.ending == "failed":
+        # In the variables of a refinement, even a spoilt answer would mend the first one.
+        is_first = np.array_equal(problem.c, self.problems[0].c)
+        if self.ending == "failed" or (self.ending and not is_first):
             return sj.Solution("failed")
         if self.ending:
             return replace(solution, status=self.ending, x=solution.x * (1 + self.error))
