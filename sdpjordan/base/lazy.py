@@ -8,6 +8,11 @@ from pathlib import Path
 from sdpjordan.base.errors import UnavailableError
 
 
+def is_missing(module: str) -> bool:
+    """A bare folder of that name, such as the one for MOSEK's licence, has no origin."""
+    return getattr(find_spec(module), "origin", None) is None
+
+
 def export_lazily(package: str, *, needs: str | None = None) -> None:
     """Give a package the names in its `__init__.pyi`, whose lines read `from HOME import X as X`.
 
@@ -22,8 +27,8 @@ def export_lazily(package: str, *, needs: str | None = None) -> None:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         try:
             namespace[name] = getattr(import_module(homes[name]), name)
-        except ImportError:
-            if needs and not find_spec(needs):
+        except (ImportError, AttributeError):
+            if needs and is_missing(needs):
                 raise UnavailableError(f"{needs} is not installed (pip install {needs}).") from None
             raise
         return namespace[name]

@@ -3,12 +3,12 @@
 import time
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sdpjordan.base.calls import NoReturnError, call
 from sdpjordan.base.errors import InputError, TooLargeError, UnavailableError
+from sdpjordan.base.lazy import is_missing
 from sdpjordan.base.temporary import workplace
 from sdpjordan.formats.limits import file_of
 
@@ -26,7 +26,7 @@ class Parser(NamedTuple):
     extension: str
 
     def run(self, data: bytes) -> Any:
-        if find_spec(self.package) is None:
+        if is_missing(self.package):
             raise UnavailableError(
                 f"reading {self.format_name} needs {self.package}; run: pip install {self.package}"
             )

@@ -1,7 +1,6 @@
 import _thread
 import operator
 import signal
-import sys
 
 import mosek
 import pytest
@@ -74,11 +73,27 @@ def test_without_mosek_the_refusal_says_how_to_install_it():
     )
 
 
-def test_the_folder_of_the_licence_is_not_taken_for_the_package(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "use",
+    [
+        "sdpjordan_mosek.optimize",
+        "sj.read('a.ptf')",
+        "sj.solve(sj.Problem([1], [[1]], [1], [sj.Free(1)]), 'mosek')",
+    ],
+)
+def test_the_folder_of_the_licence_is_not_taken_for_the_package(tmp_path, use):
     (tmp_path / "mosek").mkdir()
-    monkeypatch.setattr(sys, "path", [str(tmp_path)])
-    monkeypatch.delitem(sys.modules, "mosek")
-    assert "pip install mosek" in MosekBackend().unavailable()
+    (tmp_path / "a.ptf").write_text("Task ''\nObjective ''\n    Minimize + x\n")
+    program = f"""
+import importlib.machinery as m, importlib.util as u, os, sys, sdpjordan as sj, sdpjordan_mosek
+os.chdir({str(tmp_path)!r})
+sys.modules["mosek"] = u.module_from_spec(m.PathFinder.find_spec("mosek", ["."]))
+try:
+    {use}
+except sj.UnavailableError as error:
+    print(error)
+"""
+    assert "pip install mosek" in run_python(program)
 
 
 def test_the_estimate_prefers_sparse_data_and_small_blocks():
