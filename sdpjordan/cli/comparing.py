@@ -26,23 +26,16 @@ def run(
     *,
     files: tuple[str, ...],
     solvers: tuple[str, ...],
-    time_limit: float,
     memory_limit: float | None,
     csv: str | None,
     plot: str | None,
     journal: str | None,
     scheduler: str | None,
-    recentre: bool | None,
-    chordal: bool | None,
-    noise: float,
-    tolerance: float,
-    seed: int,
-    relax: bool,
     as_json: bool,
     markdown: str | None,
     latex: str | None,
-    repeats: int,
     options: tuple[str, ...],
+    **choices: Any,
 ) -> Exit:
     # Whoever asks for a file of results gets a journal beside it, until that file is written.
     outputs = csv, plot, markdown, latex
@@ -61,18 +54,11 @@ def run(
         records = compare(
             files,
             solvers or None,
-            time_limit=time_limit,
             memory_limit=None if memory_limit is None else 1e9 * memory_limit,
-            tolerance=tolerance,
-            seed=seed,
-            relax=relax,
             journal=journal or interim,
             executor=executor,
-            noise=noise,
-            chordal=chordal,
-            recentre=recentre,
             solver_options=_solver_options(options),
-            repeats=repeats,
+            **choices,
         )
         _write(records, *outputs)
     if interim:

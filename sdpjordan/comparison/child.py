@@ -15,7 +15,7 @@ from sdpjordan.checking.original import Original
 from sdpjordan.comparison import outcome
 from sdpjordan.comparison.direct import as_installed, solve_directly
 from sdpjordan.comparison.outcome import Outcome, unanswered
-from sdpjordan.comparison.remainder import conic_dimension, remaining_dimension
+from sdpjordan.comparison.remainder import remaining_dimension
 from sdpjordan.comparison.warming import warm_up
 from sdpjordan.formats.files import read
 from sdpjordan.model.problem import Problem, layout_of, snapshot
@@ -56,7 +56,7 @@ def run(folder: Path, file: str, way: str, relax: bool, **keywords: Any) -> Outc
         warm_up(discovery.resolve(keywords.get("solver", "auto")), installed=way == "installed")
         runner = _presolved if way == "presolved" else partial(_alone, tuned=way == "direct")
         found = runner(_Meter(folder), problem, **keywords)
-        found["original_dimension"] = conic_dimension(layout_of(problem))
+        found["original_dimension"] = layout_of(problem).conic_dimension
         return found
     except MemoryError as error:
         return unanswered(outcome.OUT_OF_MEMORY, str(error) or "An allocation failed.")
@@ -112,7 +112,7 @@ def _alone(
         timings={"solve": meter.seconds},
         solver=backend.name,
         subspace="none",
-        dimension=conic_dimension(layout_of(problem)),
+        dimension=layout_of(problem).conic_dimension,
         claim=str(found.status),
         solver_status=found.message or str(found.status),
         iterations=found.iterations,

@@ -143,13 +143,11 @@ def _settings(
     time_limit = Options(tolerance, time_limit).time_limit
     if memory_limit is not None and not (isinstance(memory_limit, Real) and memory_limit > 0):
         raise InputError(f"memory_limit must be a positive number of bytes, not {memory_limit!r}.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number ≥ 0, not {seed!r}.")
     return {
         "time_limit": None if time_limit is None else float(time_limit),
         "memory_limit": None if memory_limit is None else float(memory_limit),
         "tolerance": float(tolerance),
-        "seed": operator.index(seed),
+        "seed": operator.index(Settings(seed=seed).seed),
         "relax": bool(relax),
     }
 

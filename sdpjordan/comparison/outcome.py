@@ -1,6 +1,6 @@
 """What one isolated run reports, and the files through which it does so."""
 
-from typing import TypedDict
+from typing import TypedDict, cast
 
 # Statuses of a run that gave no `Result`.
 OUT_OF_MEMORY = "out_of_memory"
@@ -37,22 +37,6 @@ class Outcome(TypedDict):
 
 
 def unanswered(status: str, message: str, seconds: float | None = None) -> Outcome:
-    return Outcome(
-        status=str(status),
-        objective=None,
-        errors={},
-        seconds=seconds,
-        timings={},
-        peak_bytes=0,
-        solver=None,
-        subspace=None,
-        dimension=None,
-        message=message,
-        claim=None,
-        solver_status=None,
-        iterations=None,
-        original_dimension=None,
-        times=[],
-        solver_version=None,
-        version=None,
-    )
+    known = {"status": str(status), "message": message, "seconds": seconds, "peak_bytes": 0}
+    empty: dict[str, object] = {"errors": {}, "timings": {}, "times": []}
+    return cast(Outcome, dict.fromkeys(Outcome.__annotations__) | known | empty)

@@ -11,10 +11,6 @@ def remaining_cones(reduction: Reduction) -> Layout:
     return stages(layout_of(reduction.original), reduction._chain.steps)[-1].cones
 
 
-def conic_dimension(layout: Layout) -> int:
-    return layout.dimension - len(layout.free)
-
-
 def remaining_dimension(reduction: Reduction) -> int:
     """In the projected form the cones stay whole, and the subspace can be smaller than a face."""
-    return min(reduction.dimension, conic_dimension(remaining_cones(reduction)))
+    return min(reduction.dimension, remaining_cones(reduction).conic_dimension)
