@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import cvxpy as cp
 import numpy as np
@@ -62,7 +62,7 @@ def run_here(build: Callable[[], cp.Problem], solver: str) -> tuple[float, str, 
     if solver == "sdpjordan":
         result: Any = model.solver_stats.extra_stats
         solver = f"{result.solver}, {result.reduction.subspace}"
-    return min(times), solver.lower(), float(model.value)
+    return min(times), solver.lower(), float(cast(float, model.value))
 
 
 def run_apart(build: Callable[[], cp.Problem], solver: str, limit: float) -> Run:

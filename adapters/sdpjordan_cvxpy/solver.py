@@ -18,7 +18,9 @@ from cvxpy.utilities.psd_utils import TriangleKind
 
 import sdpjordan as sj
 from sdpjordan_common.feasibility import has_true_ray, with_feasibility
+from sdpjordan_common.imaginary import without_imaginary_noise
 from sdpjordan_cvxpy.compilers import is_differentiated, suits_tensors, whole_hessian
+from sdpjordan_cvxpy.equations import complex_runs, remember
 from sdpjordan_cvxpy.options import overridden
 from sdpjordan_cvxpy.parameters import Tensors
 from sdpjordan_cvxpy.translation import Translation
@@ -107,6 +109,7 @@ class SDPJordan(ConicSolver):
     def can_solve(self, problem_form: Any) -> bool:
         """Raises for a cone that we lack, since CVXPY's own refusal does not name it."""
         _MODELS.add(problem_form._problem)
+        remember(problem_form._problem)
         _COMPILING.suits_tensors = suits_tensors(problem_form._problem)
         supported = frozenset(self.SUPPORTED_CONSTRAINTS)
         cones, _, _ = expand_cones(set(problem_form.cones()), supported)
@@ -152,8 +155,10 @@ class SDPJordan(ConicSolver):
         except sj.InputError as error:
             raise _ModelError(str(error)) from None
         keywords.setdefault("reuse", last and last.result)
+        runs = complex_runs(data[settings.PARAM_PROB])
+        problem = without_imaginary_noise(translation.problem, runs, keywords)
         ready = time.perf_counter()
-        result, is_feasible = with_feasibility(sj.solve(translation.problem, **keywords), keywords)
+        result, is_feasible = with_feasibility(sj.solve(problem, **keywords), keywords)
         seconds = time.perf_counter() - ready
         lenient = bool(solver_opts.get("accept_unknown", self._accept_unknown))
         outcome = Outcome(self, translation, result, seconds, ready - started, lenient, is_feasible)

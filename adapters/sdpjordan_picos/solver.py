@@ -9,6 +9,7 @@ from picos.modeling import solution as words
 
 import sdpjordan as sj
 from sdpjordan_common.feasibility import has_true_ray, with_feasibility
+from sdpjordan_common.imaginary import without_imaginary_noise
 from sdpjordan_common.keywords import after
 from sdpjordan_picos.defaults import default_keywords
 from sdpjordan_picos.options import UNSUPPORTED, known_keywords, solve_keywords
@@ -91,7 +92,7 @@ class SDPJordanSolver(picos.solvers.Solver):
         assert self.int is not None
         self._handle_unsupported_options(*UNSUPPORTED)
         with self._header(), self._stopwatch():
-            result, is_feasible = self._result(self.int.problem)
+            result, is_feasible = self._result(self.int)
         # A ray that failed the check is neither a proof nor an iterate.
         has_values = result.objective is not None or has_true_ray(result)
         x, y, s = (result.x, result.y, result.s) if has_values else (None, None, None)
@@ -103,13 +104,14 @@ class SDPJordanSolver(picos.solvers.Solver):
             statuses = *statuses[:2], words.PS_INF_OR_UNB
         return self._make_solution(result.objective, primals, duals, *statuses, {"result": result})
 
-    def _result(self, problem: sj.Problem) -> tuple[sj.Result, bool]:
+    def _result(self, translation: Translation) -> tuple[sj.Result, bool]:
         """An absolute gap is a relative one only once the objective's size is known.
 
         So a solve is repeated if it ended too early for that size.
         """
         options = self.ext.options
         given = default_keywords() | _CONFIGURED.get(self._users_model(), {})
+        problem = without_imaginary_noise(translation.problem, translation.complex_runs, given)
         keywords = solve_keywords(options, problem, given)
         keywords.setdefault("reuse", self._last)
         while True:

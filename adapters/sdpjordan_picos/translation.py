@@ -75,6 +75,13 @@ class Translation:
         others = [member for member in members if not isinstance(member.cone, sj.Free)]
         self.members = equalities + others
         self._equations = count = sum(member.cone.size for member in equalities)
+        firsts = accumulate((member.cone.size for member in equalities), initial=0)
+        #: The first row and the size of the real part of each complex equation.
+        self.complex_runs = [
+            (first, member.cone.size // 2)
+            for first, member in zip(firsts, equalities, strict=False)
+            if member.is_complex
+        ]
         self._packing = _stacked_packing(self.members)
 
         M, g = self._affine_map(e for member in self.members for e in member.expressions)

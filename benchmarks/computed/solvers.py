@@ -1,7 +1,7 @@
 """What a solver says of a CVXPY or PICOS model, in the same words for both."""
 
 import warnings
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import cvxpy as cp
 import picos
@@ -61,7 +61,7 @@ def _cvxpy_answer(model: cp.Problem, solver: str | SDPJordan, **options: Any) ->
     except cp.SolverError:
         return Answer("unknown")
     if model.status == "optimal":
-        return Answer("optimal", float(model.value))
+        return Answer("optimal", float(cast(float, model.value)))
     return Answer(model.status if model.status in CLAIMS else "unknown")
 
 

@@ -100,8 +100,8 @@ def fall_back(queue: Queue, last: Attempt) -> Plans:
         remedy, plan = found
         used[remedy] += 1
         queue.trace.lap("fall-back", 0.0, plan.chain)
-        assert plan.reading
         plan = replace(plan, reason=f"The next attempt {remedy.words}.")
+        assert plan.reading
         last = yield from queue.attempt(plan, plan.reading)
         means.attempts.append(last)
     best = standing(queue)
