@@ -11,8 +11,10 @@ import pytest
 import scipy.sparse as sp
 
 import sdpjordan as sj
+from sdpjordan.base.budget import Budget
 from sdpjordan.formats.solution_json import parse_solution, write_solution
 from sdpjordan.model.layout import Layout
+from sdpjordan.solving.digits import asking
 from tests.instances import FOLDER, needs_instances
 
 pytest.importorskip("flint")
@@ -181,6 +183,14 @@ def test_a_wide_problem_takes_no_square_of_its_variables(free):
 
     peak(7)  # Imports would count.
     assert peak(500) < 8 * peak(125)
+
+
+def test_no_fraction_is_read_without_time_for_all(monkeypatch):
+    a = np.random.default_rng(0).uniform(1, 2, 1000)
+    result = sj.solve(sj.Problem(np.ones(len(a)), [a], [1], [sj.Nonnegative(len(a))]))
+    monkeypatch.setattr(Budget, "time_left", 1e-6)
+    monkeypatch.setattr(asking, "as_fractions", pytest.fail)
+    assert "time limit" in asking.with_digits(result, DIGITS, "auto", 0, Budget()).notes[-1]
 
 
 def test_there_are_none_unless_asked_for_or_without_an_optimum():

@@ -26,6 +26,8 @@ from sdpjordan.solving.digits.precise import Precise
 from sdpjordan.solving.result import Result, held
 
 MOST_DIGITS = 1000
+# What it takes to read each distinct datum as a fraction, and to compare it with the others.
+_DATUM_SECONDS = 2e-5
 
 
 def require_digits(digits: int | None) -> None:
@@ -54,7 +56,7 @@ def with_digits(
             raise AbandonedError("there is no checked optimum to refine")
         from sdpjordan.solving.digits.rounds import refine
 
-        budget.foresee(0.0)
+        budget.foresee(_DATUM_SECONDS * len(np.unique(original.given.A.data)))
         require_vectors(original.given)
         data = as_fractions(denoise(Chain(original.problem), original.noise).problem)
         found = refine(data, digits, resolve(solver), seed, budget)

@@ -5,6 +5,7 @@ vectors include b, c, the identity and each other's squares, so some solution is
 presolve's subspace is known only to rounding, and cannot stand in for this one.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -49,23 +50,24 @@ def classes_of(data: RationalProblem, rng: np.random.Generator) -> Classes:
         columns.refine(np.arange(1.0, layout.dimension + 1), 0.0)
     columns.refine(jordan.identity(layout), 0.0)
     quiet = 0
+    of_A, of_b, of_c = (_scrambler(numbers, rng) for numbers in (data.A, data.b, data.c))
     while quiet < _QUIET_PASSES:
-        A = with_values(problem.A, _scrambled(data.A, rng))
+        A = with_values(problem.A, of_A())
         x, y = (p.expand(random_integers(p.dimension, _BOUND, rng)) for p in (columns, rows))
-        in_rows = _scrambled(data.b, rng), y * data.row_roots, A @ x
-        in_columns = _scrambled(data.c, rng), x * kinds, y @ A, jordan.product(layout, x, x)
+        in_rows = of_b(), y * data.row_roots, A @ x
+        in_columns = of_c(), x * kinds, y @ A, jordan.product(layout, x, x)
         moved = sum(rows.refine(vector, 0.0) for vector in in_rows)
         moved += sum(columns.refine(vector, 0.0) for vector in in_columns)
         quiet = 0 if moved else quiet + 1
     return Classes(rows, columns, stretch)
 
 
-def _scrambled(numbers: Numbers, rng: np.random.Generator) -> Floats:
-    """A random odd function of the data."""
-    sizes = abs(numbers.distinct)
-    images = dict(zip(sizes, rng.integers(1, _BOUND, len(sizes)), strict=True))
-    values = [images[abs(number)] * ((number > 0) - (number < 0)) for number in numbers.distinct]
-    return np.array(values, dtype=float)[numbers.places]
+def _scrambler(numbers: Numbers, rng: np.random.Generator) -> Callable[[], Floats]:
+    """Draws random odd functions of the data. The fractions are compared only once."""
+    seen: dict[Fraction, int] = {}
+    sizes = np.array([seen.setdefault(abs(one), len(seen)) for one in numbers.distinct], dtype=int)
+    signs = np.sign(numbers.distinct).astype(float)
+    return lambda: (signs * rng.integers(1, _BOUND, len(seen))[sizes])[numbers.places]
 
 
 def sizes_of(partition: Partition) -> Ints:
@@ -106,7 +108,7 @@ def with_exact_factor(tableau: Exact, data: RationalProblem, digits: int) -> Exa
     norms = np.linalg.norm(rough, axis=0) + ~rough.any(axis=0)
     inverse = np.linalg.pinv(rough / norms, 0) / norms[:, None]
     for _ in range(digits + 20):
-        excess, unit = (Exact(F.integers.T, F.unit) @ F - P).floats()
+        excess, unit = (F.T @ F - P).floats()
         if unit * Fraction(largest(excess / np.outer(norms, norms))) * 10 ** (2 * digits + 20) < 1:
             rows = joined(F, tableau[-1 - rank : -1, n:], 1)
             return joined(joined(tableau[: -1 - rank], rows, 0), tableau[-1:], 0)

@@ -57,9 +57,15 @@ class Exact:
         integers[rows] = self.integers
         return Exact(integers, self.unit)
 
-    def inverse(self) -> "Exact":
-        numerators, denominator = _matrix(self.integers).inv().numer_denom()
-        return Exact(_array(numerators), 1 / (self.unit * int(denominator)))
+    @property
+    def T(self) -> "Exact":
+        return Exact(self.integers.T, self.unit)
+
+    def solve(self, sides: "Exact") -> "Exact":
+        """For few sides this is far quicker than an inverse, whose every entry is long."""
+        solved = _matrix(self.integers).solve(_matrix(sides.integers))
+        numerators, denominator = solved.numer_denom()
+        return Exact(_array(numerators), sides.unit / (self.unit * int(denominator)))
 
 
 def joined(first: Exact, second: Exact, axis: int) -> Exact:

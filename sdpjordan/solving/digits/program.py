@@ -97,12 +97,11 @@ def eliminated(tableau: Exact, algebra: Algebra) -> tuple[Program, Callable[[Exa
     rows = np.append(order[independent_columns(Z[order].T)][len(pivots) :], m)
     if len(independent_columns(Z[:, free])) > len(columns) or n in independent_columns(Z[:m]):
         raise AbandonedError("read as fractions, the equations of one side contradict each other")
-    inverse = tableau[np.ix_(pivots, columns)].inverse()
-    by_row = Exact(np.eye(m + 1, dtype=object))
-    left = by_row[rows] - tableau[np.ix_(rows, columns)] @ inverse @ by_row[pivots]
+    square, by_row = tableau[np.ix_(pivots, columns)], Exact(np.eye(m + 1, dtype=object))
+    left = by_row[rows] - square.T.solve(tableau[np.ix_(rows, columns)].T).T @ by_row[pivots]
 
     def restored(x: Exact) -> Exact:
-        solved = inverse @ (tableau[np.ix_(pivots, kept)] @ x)
+        solved = square.solve(tableau[np.ix_(pivots, kept)] @ x)
         return x.padded(kept, n + 1) - solved.padded(columns, n + 1)
 
     return Program(algebra, left @ tableau[:, kept], (left,)), restored
