@@ -10,7 +10,7 @@ from sdpjordan.base.budget import Budget
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 
-# Shares of the solve that a search could save. The brackets are as in `planning/policy.py`.
+# Shares of the solve that a search could save. The brackets are as in `solving/policy.py`.
 # It is started if the least that it costs is at most this. [1.01, 1.7]
 START_SHARE = 0.25
 # While it may find nothing, it gets this. [1.09, 3.8]

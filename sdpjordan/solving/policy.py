@@ -6,9 +6,9 @@ safeguards against a failure, a hang or a full memory, and are not there for spe
 """
 
 # On a modelling tool's own form of a quadratic objective, solvers take fewer steps than after an
-# elimination. So does a short run that succeeds, unless the model is linear. [1.05, 4.1]
+# elimination. So does a short run that succeeds, unless the model is linear.
 AS_WRITTEN = 0.5
-# They take more on cliques, and may have to start again on the whole block. [1.01, 2.7]
+# They take more on cliques, and may have to start again on the whole block.
 DEGENERATE = 4.0
 
 # Short runs of a first-order method take this share of the best estimate in all. [1.10, 12]
