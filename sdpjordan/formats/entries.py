@@ -137,11 +137,6 @@ def stacked(problem: Problem) -> Sparse:
     return data
 
 
-def unstacked(data: Sparse, b: Floats, cones: Sequence[Cone], *, maximize: bool) -> Problem:
-    """The inverse of `stacked`."""
-    return Problem(data[:1], data[1:], b, cones, maximize=maximize)
-
-
 def with_variable_cones(problem: Problem, cones: Sequence[Cone]) -> Problem:
     """A problem made by `from_inequalities`, with v in the given cones instead of free.
 

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Ints, ranges
 from sdpjordan.base.errors import Error, InputError
-from sdpjordan.formats.entries import BlockTable, distinct, real_coordinates, scaled, unstacked
+from sdpjordan.formats.entries import BlockTable, distinct, real_coordinates, scaled
 from sdpjordan.formats.limits import require_size
 from sdpjordan.formats.refusals import Warn, integers_refused, nonconvex_refused
 from sdpjordan.formats.sdpa.header import Header, is_like_entry
@@ -68,7 +68,8 @@ def _problem(header: Header, named_dense: bool, by_picos: bool) -> Problem:
         matrix = body.indices(table[:, 0], "matrix number", 0, len(c))
         data = sparse_matrices(body, table, matrix, blocks, len(c) + 1)
         _check_end(header, int(matrix.max(initial=0)), by_picos)
-    return unstacked(real_coordinates(data), c, cones, maximize=True)
+    data = real_coordinates(data)
+    return Problem(data[:1], data[1:], c, cones, maximize=True)
 
 
 def _check_end(header: Header, last: int, by_picos: bool) -> None:
