@@ -179,7 +179,8 @@ def run(
 def _save(reduction: Reduction, path: str) -> None:
     """The labels of each cone, and the cone and the basis of each ideal, as NumPy's .npz."""
     cones, ideals = reduction.original.cones, reduction.ideals
-    memory.require(8 * len(ideals) * max(c.size for c in cones), f"Saving {len(ideals):,} bases")
+    longest = max((cone.size for cone in cones), default=0)
+    memory.require(8 * len(ideals) * longest, f"Saving {len(ideals):,} bases")
     arrays: dict[str, Any] = {f"labels_{k}": reduction.labels(k) for k in range(len(cones))}
     arrays |= {f"basis_{i}": ideal.basis for i, ideal in enumerate(ideals)}
     for name in ("cone", "kind", "rank", "multiplicity"):

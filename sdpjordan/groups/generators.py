@@ -22,14 +22,14 @@ def as_permutations(generators: Any, points: Any, rng: np.random.Generator) -> l
             if known is None:
                 raise InputError(f"{name} is a function, which needs `points` to act on.")
             generator = known.places(generator(known.items.copy()), name)
-        found.append(_permutation(_as_array(generator, name), degree, name))
+        found.append(_permutation(as_array(generator, name), degree, name))
         degree = len(found[-1])
     if degree is None:
         raise InputError("There are no generators and no points, so the degree is unknown.")
     return found or [np.arange(degree)]
 
 
-def _as_array(data: Any, name: str) -> np.ndarray:
+def as_array(data: Any, name: str) -> np.ndarray:
     try:
         return np.asarray(data)
     except ValueError as error:
@@ -59,12 +59,13 @@ class _Points:
     """Distinct items or rows, which are looked up by a hash and then compared."""
 
     def __init__(self, points: Any, rng: np.random.Generator) -> None:
-        self.items = items = _as_array(points, "points")
+        self.items = items = as_array(points, "points")
         if not items.ndim or not items.size:
             raise InputError(f"points must have an item or a row for each point, not {points!r}.")
         self._factors = rng.integers(2**62, size=items[0].size) * 2 + 1 if items.ndim > 1 else 1
         # Large whole numbers may differ only in bits that the hash of a row would shift out.
-        is_plain = items.dtype.kind in "biu" and (items.ndim == 1 or abs(items).max() < 2**16)
+        is_whole = items.dtype.kind in "biu"
+        is_plain = is_whole and (items.ndim == 1 or -(2**16) < items.min() <= items.max() < 2**16)
         try:
             self._alphabet = None if is_plain else np.unique(items)
         except TypeError as error:
@@ -73,11 +74,13 @@ class _Points:
         self._keys = keys[self._order]
         if (twins := np.flatnonzero(self._keys[1:] == self._keys[:-1])).size:
             i, j = sorted(self._order[twins[0] + np.arange(2)])
+            if not np.array_equal(items[i], items[j]):
+                raise InputError(f"points must hold numbers or text, not {items[j]}.")
             raise InputError(f"points[{i}] and points[{j}] are the same.")
 
     def places(self, images: Any, name: str) -> Ints:
         """Which point each image is."""
-        images = _as_array(images, f"What {name} returns")
+        images = as_array(images, f"What {name} returns")
         is_text = [array.dtype.kind in "SUO" for array in (images, self.items)]
         if images.shape != self.items.shape or is_text[0] != is_text[1]:
             raise InputError(

@@ -19,7 +19,7 @@ from sdpjordan.base.arrays import Floats, Ints, Sparse, largest, scale_columns, 
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import Error, InputError
 from sdpjordan.groups.configuration import Configuration
-from sdpjordan.groups.generators import as_permutations
+from sdpjordan.groups.generators import as_array, as_permutations
 from sdpjordan.groups.representation import Representation, integer_table
 from sdpjordan.model.cones import PSD, MatrixCone
 from sdpjordan.model.layout import Layout
@@ -127,7 +127,7 @@ class Orbitals:
         return self._coordinates[layout.scalars], maps
 
     def _as_points(self, given: ArrayLike, name: str) -> Ints:
-        points = np.asarray(given)
+        points = as_array(given, name)
         if points.size and points.dtype.kind not in "iu":
             raise InputError(f"{name} must hold whole numbers, not {points.dtype}.")
         if (outside := points[(points < 0) | (points >= self.degree)]).size:

@@ -147,6 +147,7 @@ def test_functions_and_arrays_together():
         ([lambda p: p[1:]], [1, 2], r"shape \(1,\)"),
         ([abs], [1, 2, 1], r"points\[0\] and points\[2\] are the same"),
         ([abs], [], "for each point"),
+        ([], [{1}, {2}, {3}], "numbers or text"),
     ],
 )
 def test_what_is_no_group_is_refused_with_its_place(generators, points, words):
@@ -154,9 +155,14 @@ def test_what_is_no_group_is_refused_with_its_place(generators, points, words):
         sj.orbitals(generators, points)
 
 
+@pytest.mark.parametrize("far", [-(2**63), 2**62, -(2**15), 2**63 - 1])
+def test_rows_of_any_whole_numbers_are_told_apart(far):
+    assert len(sj.orbitals([lambda p: p[:, ::-1]], [[0, far], [far, 0]])) == 2
+
+
 def test_bad_entries_and_values_are_refused():
     orbitals = sj.orbitals([SWAP])
-    for i, j in ((3, 0), (0, -1), (0.5, 0), ([0, 1], [0, 1, 2])):
+    for i, j in ((3, 0), (0, -1), (0.5, 0), ([0, 1], [0, 1, 2]), ([[0], [0, 1]], 0)):
         with pytest.raises(sj.InputError):
             orbitals.label(i, j)
     with pytest.raises(sj.InputError, match="values has 2"):

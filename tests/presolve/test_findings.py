@@ -193,6 +193,15 @@ def test_through_a_modelling_tool_they_have_the_users_indices(tool):
     np.testing.assert_allclose(np.sort(np.concatenate(spectrum)), np.linalg.eigvalsh(X), atol=1e-7)
 
 
+@pytest.mark.parametrize("cones", [[], [sj.Free(2)]])
+def test_inspect_saves_no_ideal_where_there_is_no_cone(tmp_path, cones):
+    n = 2 * len(cones)
+    sj.write(sj.Problem(np.ones(n), np.eye(n), np.ones(n), cones), tmp_path / "a.cbf")
+    run("inspect", tmp_path / "a.cbf", "--save", tmp_path / "found.npz")
+    with np.load(tmp_path / "found.npz") as found:
+        assert not len(found["rank"])
+
+
 def test_inspect_saves_them(tmp_path):
     sj.write(theta_problem(5, cycle_edges(5)), tmp_path / "a.dat-s")
     run("inspect", tmp_path / "a.dat-s", "--save", tmp_path / "found.npz")
