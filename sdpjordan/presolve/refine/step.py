@@ -14,7 +14,7 @@ from sdpjordan.algebra.automorphism import Automorphism
 from sdpjordan.algebra.costs import eigen_seconds
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Sparse, row_norms, scale_columns
-from sdpjordan.base.budget import AbandonedError, Budget
+from sdpjordan.base.budget import SWEEP, AbandonedError, Budget
 from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution, complete
 from sdpjordan.presolve.basic.equilibration import normalize
@@ -23,7 +23,7 @@ from sdpjordan.presolve.basic.substitution import Substitution, eliminate
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.recentre.centre import Centre
 from sdpjordan.presolve.recentre.echelon import Basis
-from sdpjordan.presolve.recentre.moving import is_dense
+from sdpjordan.presolve.recentre.moving import fill, is_dense
 from sdpjordan.presolve.recentre.rows import DenseRows
 from sdpjordan.presolve.recentre.step import from_qr, in_basis, unit_rows
 from sdpjordan.presolve.refine.nonsymmetric import balanced
@@ -34,6 +34,7 @@ _DENSE_SECONDS = 0.02
 # Rows that stay sparse come ever nearer to dependence along the path. So they are centred far up,
 # at this share of the terms of x·s, which only fits the units of each cone to the answer.
 _SPARSE_GAP = 0.1
+_SOLVER_PASSES = 50
 
 
 def refined(chain: Chain, iterate: Solution, budget: Budget) -> Chain:
@@ -61,7 +62,10 @@ def refined(chain: Chain, iterate: Solution, budget: Budget) -> Chain:
             if dense := DenseRows.step_seconds(A, layout) <= _DENSE_SECONDS or is_dense(A, g):
                 basis = _orthonormal_rows(A, g, budget)
             else:
-                basis = unit_rows(A, g := scaling(problem, x, y, s, _SPARSE_GAP), budget)
+                g = scaling(problem, x, y, s, _SPARSE_GAP)
+                # A solver will pass over the new rows in each of its steps.
+                budget.foresee(_SOLVER_PASSES * fill(A, g) * SWEEP)
+                basis = unit_rows(A, g, budget)
             return normalize(in_basis(chain, Centre(g, y), basis, dense), fully=True)
     except (np.linalg.LinAlgError, FloatingPointError):
         raise AbandonedError("the point is beyond the range of doubles") from None
