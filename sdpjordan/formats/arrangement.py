@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from sdpjordan.base.arrays import Ints, Sparse, keep_entries, starts_of
 from sdpjordan.formats.entries import BlockTable
-from sdpjordan.model.cones import Cone, Free, Nonnegative, RotatedSecondOrder, SecondOrder
+from sdpjordan.model.cones import Cone, Free, Nonnegative, RotatedSecondOrder, SecondOrder, joined
 from sdpjordan.model.problem import Problem, cost_of, derive
 
 # These are orthants in the same coordinates, and too short for SeDuMi and MOSEK.
@@ -48,13 +48,9 @@ def arrange(
     rank = {kind: k for k, group in enumerate(groups) for kind in group}
     cones = [_ORTHANTS.get(cone, cone) for cone in cones]
     sequence = np.argsort([rank.get(type(cone), -1) for cone in cones], kind="stable")
-    joined: list[Cone] = []
-    for cone in (cones[k] for k in sequence):
-        if joined and type(joined[-1]) is type(cone) and isinstance(cone, Free | Nonnegative):
-            cone = type(cone)(joined.pop().size + cone.size)
-        joined.append(cone)
+    listed = joined((cones[k] for k in sequence), Free, Nonnegative)
     blocks = BlockTable.of(cones)
-    return tuple(joined), Order(blocks.starts[sequence], blocks.dimensions[sequence])
+    return listed, Order(blocks.starts[sequence], blocks.dimensions[sequence])
 
 
 def rearranged(problem: Problem, cones: Sequence[Cone], order: Order) -> Problem:

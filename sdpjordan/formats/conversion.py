@@ -15,7 +15,7 @@ from sdpjordan.model.problem import Problem, derive, layout_of
 
 def converted(problem: Problem, accepted: Set[type[Cone]]) -> Problem:
     layout = layout_of(problem)
-    distinct = [problem.cones[members[0]] for members in layout.members]
+    distinct = layout.distinct
     if all(cone.size and type(cone) in accepted for cone in distinct):
         return problem
     targets = {cone: target_of(cone, accepted, False) for cone in distinct if cone.size}

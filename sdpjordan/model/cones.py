@@ -1,6 +1,7 @@
 """The cones that a variable can lie in."""
 
 import operator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import ClassVar
@@ -120,6 +121,16 @@ class Power(Cone):
 
     def __repr__(self) -> str:
         return f"Power({self.alpha:.12g})"
+
+
+def joined(cones: Iterable[Cone], *kinds: type[Cone]) -> tuple[Cone, ...]:
+    """With one cone for each run of cones of one of these types."""
+    found: list[Cone] = []
+    for cone in cones:
+        if found and type(cone) in kinds and type(found[-1]) is type(cone):
+            cone = type(cone)(found.pop().size + cone.size)
+        found.append(cone)
+    return tuple(found)
 
 
 MATRIX_CONES: dict[int, type[MatrixCone]] = {1: PSD, 2: HermitianPSD, 4: QuaternionPSD}

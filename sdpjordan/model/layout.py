@@ -70,6 +70,11 @@ class Layout:
         self.scalars = ranges(self.starts[is_scalar], self.dimensions[is_scalar])
 
     @property
+    def distinct(self) -> list[Cone]:
+        """One cone for each list of `members`."""
+        return [self.cones[members[0]] for members in self.members]
+
+    @property
     def symmetric(self) -> list[SpinBlocks | MatrixBlocks]:
         return [*self.spins, *self.matrices]
 

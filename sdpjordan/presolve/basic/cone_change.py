@@ -1,6 +1,6 @@
 """Rewriting a problem over the cone types that a solver or a file format has."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import chain as concatenate
 from typing import Self
@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 import scipy.sparse as sp
 
-from sdpjordan.algebra.embeddings import embed_cone, target_of
+from sdpjordan.algebra.embeddings import Embedding, embed_cone, target_of
 from sdpjordan.base.arrays import Floats, Ints, Sparse, assemble, ranges, starts_of
 from sdpjordan.base.errors import InputError
-from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative
+from sdpjordan.model.cones import CONE_TYPES, Cone, Nonnegative, joined
 from sdpjordan.model.layout import Layout
 from sdpjordan.model.problem import Problem, derive, layout_of, snapshot
 from sdpjordan.model.solution import Solution
@@ -77,19 +77,22 @@ def cone_types(cones: Iterable[type[Cone]]) -> frozenset[type[Cone]]:
 
 def change_cones(chain: Chain, accepted: Set[type[Cone]], smallest: bool = False) -> Chain:
     """Replace each cone that is empty or not accepted, in place. Either sense is kept."""
-    problem, layout = chain.problem, layout_of(chain.problem)
-    distinct = [problem.cones[members[0]] for members in layout.members]
+    distinct = layout_of(chain.problem).distinct
     changed = [c for c in distinct if not c.size or target_of(c, accepted, smallest) != (c, 1)]
-    if not changed:
+    return embedded(chain, {c: embed_cone(c, accepted, smallest) for c in changed}, smallest)
+
+
+def embedded(chain: Chain, embeddings: Mapping[Cone, Embedding], join: bool = False) -> Chain:
+    """With some kinds of cones replaced. With `join`, orthants side by side become one."""
+    if not embeddings:
         return chain
-    embeddings = {cone: embed_cone(cone, accepted, smallest) for cone in changed}
-    found = [embeddings.get(cone) for cone in distinct]
-    E = block_diagonal(layout, [one.matrix if one else None for one in found])
-    inverse = block_diagonal(layout, [one.inverse if one else None for one in found])
+    problem, layout = chain.problem, layout_of(chain.problem)
+    found = [embeddings.get(cone) for cone in layout.distinct]
+    E = _block_diagonal(layout, [one.matrix if one else None for one in found])
+    inverse = _block_diagonal(layout, [one.inverse if one else None for one in found])
     targets = (embeddings[c].cones if c in embeddings else (c,) for c in problem.cones)
     cones = tuple(concatenate.from_iterable(targets))
-    if smallest:
-        cones = _merge_orthants(cones)
+    cones = joined(cones, Nonnegative) if join else cones
     A = (problem.A @ E.T).tocsr()
     A.sort_indices()
     converted = derive(problem, c=E @ problem.c, A=A, cones=cones)
@@ -107,7 +110,7 @@ def from_dual_cones(chain: Chain) -> Chain:
     return chain.then(converted, ConeChange(E, inverse, layout.conic, layout.conic))
 
 
-def block_diagonal(layout: Layout, blocks: Sequence[Sparse | None]) -> Sparse:
+def _block_diagonal(layout: Layout, blocks: Sequence[Sparse | None]) -> Sparse:
     """The matrix with one block per cone, given one per batch. None stands for the identity."""
     heights, is_kept = layout.dimensions.copy(), np.ones(len(layout.cones), dtype=bool)
     given = [
@@ -122,13 +125,3 @@ def block_diagonal(layout: Layout, blocks: Sequence[Sparse | None]) -> Sparse:
         for members, block in given
     ]
     return assemble(triplets, (int(heights.sum()), layout.dimension))
-
-
-def _merge_orthants(cones: tuple[Cone, ...]) -> tuple[Cone, ...]:
-    merged: list[Cone] = []
-    for cone in cones:
-        if merged and type(cone) is Nonnegative and type(merged[-1]) is Nonnegative:
-            merged[-1] = Nonnegative(merged[-1].size + cone.size)
-        else:
-            merged.append(cone)
-    return tuple(merged)

@@ -4,17 +4,16 @@ The search for symmetry would find the same, at many times the cost and in a bas
 """
 
 import numpy as np
-import scipy.sparse as sp
 
-from sdpjordan.algebra.embeddings import embed_cone
+from sdpjordan.algebra.embeddings import Embedding, embed_cone
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints, largest
 from sdpjordan.base.budget import CALL, SWEEP, Budget
 from sdpjordan.model.blocks import MatrixBlocks
-from sdpjordan.model.cones import PSD, HermitianPSD
-from sdpjordan.model.problem import derive, layout_of, row_norms_of
+from sdpjordan.model.cones import PSD, Cone, HermitianPSD
+from sdpjordan.model.problem import layout_of, row_norms_of
 from sdpjordan.model.vectorization import position
-from sdpjordan.presolve.basic.cone_change import ConeChange, block_diagonal
+from sdpjordan.presolve.basic.cone_change import embedded
 from sdpjordan.presolve.chain import Chain
 
 
@@ -29,21 +28,14 @@ def as_hermitian(chain: Chain, rng: np.random.Generator, budget: Budget) -> Chai
     budget.charge(problem.A.nnz * SWEEP + CALL)
     sample = rng.standard_normal(len(problem.b)) / row_norms_of(problem) @ problem.A
     sample += problem.c / (largest(problem.c) or 1.0)
-    forms = {}
+    forms: dict[Cone, Embedding] = {}
     for blocks in (blocks for blocks in even if _may_be_real_forms(blocks, sample)):
         budget.charge(10 * len(blocks) * blocks.cone.dimension * SWEEP + 10 * CALL)
         cone, rows = HermitianPSD(blocks.cone.size // 2), blocks.gather(sample)
         embedding = embed_cone(cone, {PSD})
         if _is_rounding(rows @ embedding.inverse @ embedding.matrix.T - rows, rows):
-            forms[blocks.cone] = cone, embedding.matrix.T, embedding.inverse.T
-    if not forms:
-        return chain
-    distinct = [problem.cones[members[0]] for members in layout.members]
-    parts = [forms.get(cone) or (cone, *[sp.eye_array(cone.dimension)] * 2) for cone in distinct]
-    E, inverse = (block_diagonal(layout, [part[k] for part in parts]) for k in (1, 2))
-    cones = [forms[cone][0] if cone in forms else cone for cone in problem.cones]
-    smaller = derive(problem, c=E @ problem.c, A=(problem.A @ E.T).sorted_indices(), cones=cones)
-    return chain.then(smaller, ConeChange(E, inverse, layout.conic, layout_of(smaller).conic))
+            forms[blocks.cone] = Embedding((cone,), embedding.matrix.T, embedding.inverse.T)
+    return embedded(chain, forms)
 
 
 def _may_be_real_forms(blocks: MatrixBlocks, x: Floats) -> bool:

@@ -48,13 +48,8 @@ class CentredRestriction(Restriction):
     tolerance: float = tolerances.CERTIFIED
 
     def again(self, data: Data) -> tuple[Self, Data] | None:
-        if self.reduced is None:
+        if self.reduced is None or (point := self._point_inside(data, self.tolerance)) is None:
             return None
-        space = self.equations.rows
-        point, cost = space.least_norm(data.b)[0], data.c - space.project(data.c)
-        for anchor, size in ((point, largest(point)), (cost, largest(data.c))):
-            if largest(anchor - self.subspace.project(anchor)) > self.tolerance * size:
-                return None
         step = replace(self, c=data.c)
         return step, Data(self.reduced @ self.project(point), step.cost(), data.offset)
 

@@ -59,16 +59,19 @@ class Restriction(Step):
         return replace(solution, x=x, y=y, s=s)
 
     def again(self, data: Data) -> tuple[Self, Data] | None:
-        """The subspace stays admissible if it holds the new C_L and Y_L⊥."""
-        if self.rows is None:
+        if self.rows is None or self._point_inside(data, tolerances.EQUAL) is None:
             return None
+        step = replace(self, c=data.c)
+        return step, Data(data.b[self.rows], step.cost(), data.offset)
+
+    def _point_inside(self, data: Data, tolerance: float) -> Floats | None:
+        """The new Y_L⊥, if the subspace holds that and the new C_L, and so stays admissible."""
         space = self.equations.rows
         point, cost = space.least_norm(data.b)[0], data.c - space.project(data.c)
         for anchor, size in ((point, largest(point)), (cost, largest(data.c))):
-            if largest(anchor - self.subspace.project(anchor)) > tolerances.EQUAL * size:
+            if largest(anchor - self.subspace.project(anchor)) > tolerance * size:
                 return None
-        step = replace(self, c=data.c)
-        return step, Data(data.b[self.rows], step.cost(), data.offset)
+        return point
 
     def cost(self) -> Floats:
         """The new c. One that is constant on the feasible set leaves noise, not to be scaled up."""
