@@ -186,7 +186,7 @@ class Result:
     `largest_error` is the worst of `errors` and of each row and cone beside its own terms, and
     unless the answer has passed, of the value's relative uncertainty.
     `on_face` says that s, or the ray, lies only in the dual of a face, and not in the cone.
-    `trace` has an event for each run of a presolver or a solver. With a large sparse block, `x`
+    `trace` has an event for each estimate, search and solve. With a large sparse block, `x`
     and `s` are formed on first use, and `factor` needs neither. `precise` is None without `digits`.
     """
 
