@@ -19,10 +19,17 @@ def suits_tensors(model: Any) -> bool:
     """Whether to keep CVXPY from differentiating, unless the caller names a compiler."""
     if os.environ.get("CVXPY_DEFAULT_CANON_BACKEND"):
         return False
-    if sum(variable.size for variable in model.variables()) <= _FEW_VARIABLES:
+    count = sum(variable.size for variable in model.variables())
+    # Tensors pay for each entry of each expression, such as a diagonal matrix of all the variables.
+    if count <= _FEW_VARIABLES or count**2 <= _largest_size(model):
         return False
     # The tensors broadcast a matrix's diagonal as a column, where NumPy and the model mean a row.
     return not {"diag_mat", "broadcast_to"} <= {atom.__name__ for atom in model.atoms()}
+
+
+def _largest_size(node: Any) -> int:
+    parts = [node.objective, *node.constraints] if hasattr(node, "objective") else node.args
+    return max([getattr(node, "size", 0), *map(_largest_size, parts)])
 
 
 def is_differentiated(program: Any) -> bool:

@@ -78,3 +78,11 @@ def test_only_a_small_model_is_differentiated_unasked():
 
     assert compiler(10) == compiler(10**5, canon_backend="DIFFENGINE") == "DiffengineConeProg"
     assert compiler(10**5) == compiler(10, canon_backend="SCIPY") == "ParamConeProg"
+
+
+def test_a_diagonal_matrix_of_all_the_variables_is_not_built_as_a_tensor():
+    from sdpjordan_cvxpy.compilers import suits_tensors
+
+    w, F = cp.Variable(50_000), np.ones((50_000, 2))
+    assert suits_tensors(cp.Problem(cp.Minimize(cp.sum(w @ F))))
+    assert not suits_tensors(cp.Problem(cp.Minimize(cp.trace(F.T @ cp.diag(w) @ F))))
