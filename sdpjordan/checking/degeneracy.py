@@ -11,8 +11,8 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats
 from sdpjordan.checking.cones import deficit
 from sdpjordan.checking.faces import proven_face
-from sdpjordan.checking.judge import Verdict
 from sdpjordan.checking.units import units_of
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import Solution
 

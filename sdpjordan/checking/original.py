@@ -11,7 +11,8 @@ from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, Ints, with_values
 from sdpjordan.base.errors import InputError
 from sdpjordan.checking.cones import deficit
-from sdpjordan.checking.judge import Verdict, check
+from sdpjordan.checking.judge import check
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.model.noise import Noise, inequalities_of, is_cancelled, noisy_lines, noisy_sides
 from sdpjordan.model.problem import Problem, layout_of
 from sdpjordan.model.solution import CERTIFICATES, Solution

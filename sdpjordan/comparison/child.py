@@ -10,8 +10,8 @@ from typing import Any, cast
 from sdpjordan.backends import discovery
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.errors import Error
-from sdpjordan.checking.judge import Errors
 from sdpjordan.checking.original import Original
+from sdpjordan.checking.verdict import Errors
 from sdpjordan.comparison import outcome
 from sdpjordan.comparison.direct import as_installed, solve_directly
 from sdpjordan.comparison.outcome import Outcome, unanswered

@@ -5,7 +5,8 @@ from typing import Any
 from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.errors import InputError
-from sdpjordan.checking.judge import Verdict, check
+from sdpjordan.checking.judge import check
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.conformance.cases import Case
 from sdpjordan.model.cones import Free, Nonnegative
 from sdpjordan.model.problem import Problem

@@ -19,7 +19,7 @@ from sdpjordan.model.problem import Problem
 
 _LEADING_COMMENTS = re.compile(rb'(?:\s++|["*#%].*+)*+')
 _SDPA_START = re.compile(rb"[\s{(\[]*+[+-]?\d")
-_KEYWORD = re.compile(rb"^[ \t]*+(VER|ROWS)[ \t]*+(?:#.*)?$", re.MULTILINE | re.IGNORECASE)
+_KEYWORD = re.compile(rb"^[ \t]*+(VER|ROWS)[ \t]*+(?:[#$].*)?$", re.MULTILINE | re.IGNORECASE)
 _UNREAD = {
     rb"7z\xbc\xaf": "it is a 7z archive; unpack it first.",
     rb"Rar!\x1a": "it is a RAR archive; unpack it first.",

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from sdpjordan.base.arrays import Floats
 from sdpjordan.base.errors import Error, InputError
-from sdpjordan.checking.judge import Vector
+from sdpjordan.checking.verdict import Vector
 from sdpjordan.formats.refusals import require_version
 from sdpjordan.formats.streams import FilePath, writing
 from sdpjordan.model.cones import PSD, HermitianPSD

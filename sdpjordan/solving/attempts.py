@@ -11,7 +11,7 @@ from sdpjordan.backends.protocol import Options
 from sdpjordan.base import memory, tolerances
 from sdpjordan.base.budget import Budget
 from sdpjordan.base.calls import is_supervised
-from sdpjordan.checking.judge import Verdict
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.model.problem import Problem
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.chain import Chain

@@ -10,7 +10,8 @@ from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.checking.judge import Flaw, Verdict, check
+from sdpjordan.checking.judge import check
+from sdpjordan.checking.verdict import Flaw, Verdict
 from sdpjordan.model.solution import Solution, Status
 from sdpjordan.presolve.basic.dualization import is_dual
 from sdpjordan.presolve.basic.outliers import violated_outliers

@@ -11,7 +11,7 @@ from sdpjordan.base import tolerances
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.checking.degeneracy import is_boundary_ray
-from sdpjordan.checking.judge import Flaw
+from sdpjordan.checking.verdict import Flaw
 from sdpjordan.model.problem import same_data
 from sdpjordan.model.solution import Status
 from sdpjordan.solving import policy

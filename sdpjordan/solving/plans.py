@@ -8,7 +8,7 @@ from typing import NamedTuple, Self, cast
 
 from sdpjordan.backends.cost import Estimate
 from sdpjordan.backends.protocol import Backend
-from sdpjordan.checking.judge import Verdict
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.model.cones import Free
 from sdpjordan.model.problem import layout_of
 from sdpjordan.model.solution import Solution, Status

@@ -8,9 +8,9 @@ from typing import Any, Self
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.base import tolerances
 from sdpjordan.base.budget import Budget
-from sdpjordan.checking.judge import Verdict
 from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.checking.patterns import on_pattern
+from sdpjordan.checking.verdict import Verdict
 from sdpjordan.model.solution import Solution, complete
 from sdpjordan.presolve.basic.denoising import denoise
 from sdpjordan.presolve.basic.negation import minimizing

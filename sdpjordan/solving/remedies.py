@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from sdpjordan.base import tolerances
 from sdpjordan.base.budget import Budget
 from sdpjordan.checking.degeneracy import degenerate_sides, is_boundary_ray, rests_on_errors
-from sdpjordan.checking.judge import Flaw, Verdict
+from sdpjordan.checking.verdict import Flaw, Verdict
 from sdpjordan.presolve.basic.outliers import Outliers
 from sdpjordan.presolve.basic.sides import as_given
 from sdpjordan.presolve.chain import Chain

@@ -14,8 +14,8 @@ from sdpjordan.backends.protocol import Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.arrays import Floats, Ints
 from sdpjordan.base.errors import InputError
-from sdpjordan.checking.judge import Errors, Flaw, Vector, Verdict
 from sdpjordan.checking.original import Original
+from sdpjordan.checking.verdict import Errors, Flaw, Vector, Verdict
 from sdpjordan.model.cones import Cone, MatrixCone
 from sdpjordan.model.factors import factor_of, thinned
 from sdpjordan.model.layout import Layout

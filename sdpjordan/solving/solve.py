@@ -8,8 +8,8 @@ from sdpjordan.backends.protocol import Backend, Options
 from sdpjordan.base import tolerances
 from sdpjordan.base.budget import Budget, OutOfTimeError
 from sdpjordan.base.errors import InputError
-from sdpjordan.checking.judge import Flaw
 from sdpjordan.checking.original import Original
+from sdpjordan.checking.verdict import Flaw
 from sdpjordan.model.noise import has_ordinary_units
 from sdpjordan.model.problem import Problem, snapshot
 from sdpjordan.presolve.basic.negation import with_original_objective

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from sdpjordan.checking.judge import Flaw
+from sdpjordan.checking.verdict import Flaw
 from sdpjordan.model.solution import Status
 from sdpjordan.solving.plans import Attempt
 from sdpjordan.solving.queue import Queue

@@ -5,7 +5,8 @@ import pytest
 
 import sdpjordan as sj
 from sdpjordan.checking.faces import proven_face
-from sdpjordan.checking.judge import Flaw, Verdict, check
+from sdpjordan.checking.judge import check
+from sdpjordan.checking.verdict import Flaw, Verdict
 from tests.boundary import SETTINGS, planted
 
 

@@ -11,9 +11,9 @@ import scipy.sparse as sp
 
 import sdpjordan as sj
 from sdpjordan.backends import discovery
-from sdpjordan.checking.judge import Flaw, Verdict
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.units import units_of
+from sdpjordan.checking.verdict import Flaw, Verdict
 from sdpjordan.presolve.basic.equilibration import is_badly_scaled
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings

@@ -117,7 +117,9 @@ def test_from_a_dask_worker():
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_a_script_without_a_main_guard_leaves_nothing_behind(tmp_path, name):
     script, scratch = tmp_path / "script.py", tmp_path / "scratch"
-    script.write_text(f"{SLOW}print('started')\nsj.solve(problem, 'clarabel', 'none')\n")
+    # Under nohup, the signal would be ignored.
+    heeding = "import signal; signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
+    script.write_text(f"{heeding}{SLOW}print('started')\nsj.solve(problem, 'clarabel', 'none')\n")
     with started(scratch, script) as parent:
         child = solver_child(parent.pid)
         assert list(scratch.iterdir())

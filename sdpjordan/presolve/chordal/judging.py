@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.checking.judge import Vectors, Verdict
 from sdpjordan.checking.original import Original, require_vectors
 from sdpjordan.checking.patterns import directions_of, scaled_factor, with_factor
+from sdpjordan.checking.verdict import Vectors, Verdict
 from sdpjordan.model.patterns import Pattern, ShortVector
 from sdpjordan.model.solution import Solution
 from sdpjordan.presolve.chordal.step import Splitting
