@@ -155,8 +155,10 @@ def other_kind(failed: Attempt, means: Means) -> Iterator[Plan]:
         _is_first_order(a.plan) for a in turns if a.reading.after_root(a.plan.chain).is_as_written
     }
     presolve = means.queue.presolve(reading)
+    # A model that needed its reduction to be solved at all would take hours as written.
+    most = policy.OVERRUN * (means.budget.allowed + policy.LONG_SECONDS)
     for plan in _no_less_known(presolve.priced(as_given(reading.start)), failed):
-        if _is_first_order(plan) not in had_turns:
+        if _is_first_order(plan) not in had_turns and plan.cost.seconds <= most:
             yield replace(plan, reading=reading)
 
 
