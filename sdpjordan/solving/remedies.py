@@ -156,7 +156,7 @@ def other_kind(failed: Attempt, means: Means) -> Iterator[Plan]:
     }
     presolve = means.queue.presolve(reading)
     # A model that needed its reduction to be solved at all would take hours as written.
-    most = policy.OVERRUN * (means.budget.allowed + policy.LONG_SECONDS)
+    most = policy.OVERRUN * means.budget.allowed
     for plan in _no_less_known(presolve.priced(as_given(reading.start)), failed):
         if _is_first_order(plan) not in had_turns and plan.cost.seconds <= most:
             yield replace(plan, reading=reading)
