@@ -126,11 +126,15 @@ def _on_faces(start: Chain, presolve: Presolve, means: Means, share: float) -> I
 def refine(failed: Attempt, means: Means) -> Iterator[Plan]:
     """Past the data's own rounding, a round would solve the floats and not the model."""
     verdict, earlier = failed.verdict, failed.plan.refines
-    if not failed.solver or verdict.objective is None or verdict.is_at_rounding:
+    if not failed.solver or verdict.objective is None:
         return
-    if earlier and (
-        len(failed.rounds) > policy.MOST_ROUNDS or not _has_gained(verdict, earlier.verdict)
-    ):
+    if earlier and not _has_gained(verdict, earlier.verdict):
+        # Without an interior, each digit takes the multipliers further out, where the lift loses
+        # more than was gained. A near miss lacks only two.
+        modest = replace(_unlimited(failed), tolerance=policy.ACCURACY / tolerances.DEFAULT)
+        yield from [modest] * (earlier.verdict.miss < tolerances.NEAR_MISS)
+        return
+    if verdict.is_at_rounding or len(failed.rounds) > policy.MOST_ROUNDS:
         return
     chain = refined(failed.plan.chain, failed.reduced, means.part())
     plans = means.presolve(failed).priced(chain)
