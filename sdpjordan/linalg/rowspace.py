@@ -73,7 +73,11 @@ class RowSpace:
 
     def coefficients(self, x: Floats) -> Floats:
         """A y for which Aᵀy is nearest to x."""
-        return self.fit(x[self.used])[0] / self._norms
+        y, fitted = self.fit(x := x[self.used])
+        # An iterative solve resolves only what is large, and multipliers may have a huge part.
+        if self._passes == 1 and largest(x - fitted) > tolerances.NOISE * largest(x):
+            y = y + self.fit(x - fitted)[0]
+        return y / self._norms
 
     def least_norm(self, b: Floats) -> tuple[Floats, Floats]:
         """The shortest x that comes nearest to A x = b, and the residual of the unit rows."""
