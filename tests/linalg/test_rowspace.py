@@ -74,3 +74,12 @@ def test_thousands_of_dense_rows_of_low_rank_are_thinned():
     A = rng.standard_normal((3100, 260)) @ rng.standard_normal((260, 800))
     kept = independent_rows(sp.csr_array(A), rng, Budget())
     assert len(kept) == np.linalg.matrix_rank(A[kept]) == 260
+
+
+@pytest.mark.parametrize("rows", [300, 20_000])
+def test_a_huge_multiple_of_one_row_hides_no_other_coefficient(rows):
+    rng = np.random.default_rng(0)
+    places = np.repeat(np.arange(rows), 3), rng.integers(3 * rows, size=3 * rows)
+    A = sp.hstack([5 * sp.eye_array(rows), sp.csr_array((np.ones(3 * rows), places))], "csr")
+    y = np.append(1e9, rng.standard_normal(rows - 1))
+    assert np.abs(RowSpace(A, Budget()).coefficients(y @ A) - y).max() < 1e-5
