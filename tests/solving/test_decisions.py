@@ -175,7 +175,7 @@ def test_a_near_miss_asks_for_accuracy_and_a_far_one_for_another_solver(plans):
 
 
 def test_each_kind_of_solver_gets_the_model_as_written_before_we_give_up(plans):
-    backends = [Quote("one", 1), Quote("far too slow", 1e6), FirstOrder("first", 5, step=1.0)]
+    backends = [Quote("one", 0.1), Quote("far too slow", 1e6), FirstOrder("first", 0.2, step=1.0)]
     found = plans(SYMMETRIC, backends, missed(Flaw.PRIMAL, 1e5))
     as_written = [plan for plan in found if plan.chain.is_as_written]
     assert not found[0].chain.is_as_written and sorted(names(as_written)) == ["first", "one"]
