@@ -137,7 +137,9 @@ def refine(failed: Attempt, means: Means) -> Iterator[Plan]:
     if verdict.is_at_rounding or len(failed.rounds) > policy.MOST_ROUNDS:
         return
     chain = refined(failed.plan.chain, failed.reduced, means.part())
-    plans = means.presolve(failed).priced(chain)
+    # A round dearer than the solve that it refines would starve the remedies after it.
+    most = failed.plan.cost.seconds + policy.FALLBACK_SECONDS
+    plans = [p for p in means.presolve(failed).priced(chain) if p.cost.seconds <= most]
     yield from (replace(plan, refines=failed) for plan in sorted(plans, key=_is_first_order))
 
 
