@@ -122,7 +122,7 @@ def _choices(attempts: list[Attempt], used: Counter[Remedy]) -> list[tuple[Remed
         # The value is settled, and only an x off the face can be improved.
         return [(refine, a) for remedy, a in choices if remedy is refine and not a.is_on_face]
     if used.total() - used[refine] >= policy.MOST_FALLBACKS:
-        choices = [(remedy, last) for remedy in (refine,) if last.plan.refines]
+        choices = [(refine, last)] if last.plan.refines else []
     choices.sort(key=lambda choice: used[choice[0]] * (not choice[1].plan.refines))
     return [*choices, (other_kind, last)]
 

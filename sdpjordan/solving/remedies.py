@@ -131,8 +131,8 @@ def refine(failed: Attempt, means: Means) -> Iterator[Plan]:
     if earlier and not _has_gained(verdict, earlier.verdict):
         # Without an interior, each digit takes the multipliers further out, where the lift loses
         # more than was gained. A near miss lacks only two.
-        modest = replace(_unlimited(failed), tolerance=policy.ACCURACY / tolerances.DEFAULT)
-        yield from [modest] * (earlier.verdict.miss < tolerances.NEAR_MISS)
+        if earlier.verdict.miss < tolerances.NEAR_MISS:
+            yield replace(_unlimited(failed), tolerance=policy.ACCURACY / tolerances.DEFAULT)
         return
     if verdict.is_at_rounding or len(failed.rounds) > policy.MOST_ROUNDS:
         return
@@ -202,10 +202,8 @@ def _unsplit(reading: Reading, means: Means) -> Reading:
 
 @remedy("used another solver")
 def other_solver(failed: Attempt, means: Means) -> Iterator[Plan]:
-    presolve, used = (
-        means.presolve(failed),
-        {a.solver for a in means.attempts if not a.plan.refines},
-    )
+    presolve = means.presolve(failed)
+    used = {a.solver for a in means.attempts if not a.plan.refines}
     others = [*presolve.priced(failed.plan.chain), *presolve.plans]
     yield from _no_less_known([plan for plan in others if plan.backend.name not in used], failed)
 
