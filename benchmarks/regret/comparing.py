@@ -10,7 +10,9 @@ from benchmarks.regret.records import STOPPED, Run
 from benchmarks.regret.timing import timed
 
 # The target: this geometric mean, and nowhere more than this factor plus these seconds.
-MEAN, WORST_FACTOR, WORST_SECONDS = 1.3, 3.0, 0.1
+MEAN, WORST_FACTOR, WORST_SECONDS = 1.25, 3.0, 0.1
+# The trace must account for this share of any run that takes these seconds.
+TRACED, TRACED_SECONDS = 0.9, 0.2
 # A run is killed at this many times the best, plus these seconds.
 _CAP_FACTOR, _CAP_SECONDS = 6.0, 3.0
 # A first call of the best choice may need this long to load its solver.
@@ -44,6 +46,8 @@ class Comparison(NamedTuple):
         within = HARD_AGREEMENT if self.hard else AGREEMENT
         if best.objective is not None and not agree(ours.objective, best.objective, within):
             return f"WRONG: {ours.objective:.9g}, not {best.objective:.9g}"
+        if ours.seconds > TRACED_SECONDS and ours.traced < TRACED:
+            return f"UNTRACED: {1 - ours.traced:.0%}"
         return "SLOW" if ours.seconds > WORST_FACTOR * best.seconds + WORST_SECONDS else None
 
     def __str__(self) -> str:
@@ -69,9 +73,11 @@ def compare(
 
 def summary(comparisons: Sequence[Comparison]) -> str:
     worst = max(comparisons, key=lambda one: one.regret)
+    traced = [one.ours.traced for one in comparisons if one.ours.seconds > TRACED_SECONDS]
     return (
         f"{len(comparisons)} problems, geometric mean {_mean(comparisons):.2f}, "
         f"worst {worst.regret:.2f} ({worst.name}), "
+        f"least share in the trace {min(traced, default=1):.0%}, "
         f"{sum(bool(one.fault) for one in comparisons)} slow, wrong or without an answer"
     )
 

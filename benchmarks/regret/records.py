@@ -15,7 +15,10 @@ _ANSWERS = ("optimal", "primal_infeasible", "dual_infeasible")
 
 
 class Run(NamedTuple):
-    """One call of `sj.solve`. If it was stopped, `seconds` is the cap."""
+    """One call of `sj.solve`. If it was stopped, `seconds` is the cap.
+
+    `traced` is the share of them that the trace accounts for, which the table does not store.
+    """
 
     solver: str
     subspace: str
@@ -24,6 +27,7 @@ class Run(NamedTuple):
     solver_seconds: float | None = None
     iterations: int | None = None
     objective: float | None = None
+    traced: float = 1.0
 
     @property
     def is_answer(self) -> bool:
@@ -54,8 +58,8 @@ def write(table: dict[str, list[Run]], path: Path) -> None:
     draft = path.with_suffix(".draft")
     with open(draft, "w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["problem", *Run._fields])
-        writer.writerows([name, *_rounded(run)] for name in sorted(table) for run in table[name])
+        writer.writerow(["problem", *Run._fields[:-1]])
+        writer.writerows([key, *_rounded(run)[:-1]] for key in sorted(table) for run in table[key])
     draft.replace(path)
 
 

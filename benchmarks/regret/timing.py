@@ -63,4 +63,5 @@ def _solve(solver: str, subspace: str, only: tuple[str, ...] | None, problem: sj
         result.timings.get("solve"),
         result.iterations,
         result.objective,
+        sum(event.seconds for event in result.trace) / seconds,
     )
