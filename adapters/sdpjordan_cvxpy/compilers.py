@@ -2,7 +2,8 @@
 
 From 1.10 on, CVXPY either builds tensors with SciPy or differentiates the model in C. The second is
 up to three times as quick on many small expressions. But its time can grow as the square of the
-variables, which makes it thirty times slower on a long control problem or on partial transposes.
+variables, or of an expression's entries. That makes it thirty times slower on a long control
+problem or on partial transposes, and fifteen times on a graph's Laplacian written with `diag`.
 """
 
 import os
@@ -11,8 +12,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-# Up to this many scalar variables, differentiation was never slower by more than 0.1 s.
-_FEW_VARIABLES = 2000
+# Up to this many scalar variables, and entries of an expression in them, differentiation was never
+# slower by more than 0.1 s.
+_FEW_VARIABLES, _FEW_ENTRIES = 2000, 50_000
 
 
 def suits_tensors(model: Any) -> bool:
@@ -20,16 +22,16 @@ def suits_tensors(model: Any) -> bool:
     if os.environ.get("CVXPY_DEFAULT_CANON_BACKEND"):
         return False
     count = sum(variable.size for variable in model.variables())
-    # Tensors pay for each entry of each expression, such as a diagonal matrix of all the variables.
-    if count <= _FEW_VARIABLES or count**2 <= _largest_size(model):
+    if count <= _FEW_VARIABLES and _largest_size(model) <= _FEW_ENTRIES:
         return False
     # The tensors broadcast a matrix's diagonal as a column, where NumPy and the model mean a row.
     return not {"diag_mat", "broadcast_to"} <= {atom.__name__ for atom in model.atoms()}
 
 
 def _largest_size(node: Any) -> int:
+    """Of the expressions that are made of others, and so not of the data."""
     parts = [node.objective, *node.constraints] if hasattr(node, "objective") else node.args
-    return max([getattr(node, "size", 0), *map(_largest_size, parts)])
+    return max([getattr(node, "size", 0), *map(_largest_size, parts)]) if parts else 0
 
 
 def is_differentiated(program: Any) -> bool:

@@ -33,6 +33,8 @@ from sdpjordan.model.layout import Layout
 
 _MOST_SPLITS = 40
 _FIRST_SAMPLES = 3
+# A frame is left unconfirmed only if the chance that it must be found again is below this.
+_CHANCE = 0.01
 _BOOKKEEPING_CALLS = 50
 
 
@@ -57,8 +59,12 @@ def decomposition_seconds(layout: Layout) -> float:
     return eigen_seconds(layout) + products * product_seconds(layout) + _BOOKKEEPING_CALLS * CALL
 
 
-def refine_frame(sampler: Sampler, frame: Frame) -> Frame:
-    """Split the idempotents until neither a sample x nor a product x d x splits them further."""
+def refine_frame(sampler: Sampler, frame: Frame, generic: bool = False) -> Frame:
+    """Split the idempotents until neither a sample x nor a product x d x splits them further.
+
+    If the samples are `generic` in an algebra, the first whose eigenvalues lie apart completes the
+    frame, unless two of them coincide by chance.
+    """
     layout, resolution = sampler.layout, sampler.resolution
     memory.require(8 * 8 * layout.matrix_entries, "Decomposing the algebra")
     sampler.budget.charge(eigen_seconds(layout))
@@ -69,6 +75,8 @@ def refine_frame(sampler: Sampler, frame: Frame) -> Frame:
         sampler.budget.charge(3 * product_seconds(layout))
         x = sampler.unit_sample()
         progress, held_back = frame.split(x, resolution, gap)
+        if generic and not held_back and frame.count**2 * resolution < _CHANCE:
+            break
         if not (progress or held_back):
             # Off-diagonal blocks of x are multiples of isometries only if the frame is complete.
             sampler.budget.charge(8 * product_seconds(layout))

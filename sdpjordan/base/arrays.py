@@ -53,15 +53,19 @@ def row_indices(matrix: Sparse) -> Ints:
 
 def reduce_rows(operation: np.ufunc, matrix: Sparse, values: Floats) -> Floats:
     """Reduce `values`, one per stored entry, over each row. Empty rows give 0."""
-    filled = np.flatnonzero(np.diff(matrix.indptr))
+    filled = np.flatnonzero(matrix.indptr[1:] != matrix.indptr[:-1])
     result, firsts = np.zeros(matrix.shape[0]), matrix.indptr[filled]
     if len(values) > _SHORT_ROW * len(filled) or len(filled) < _FEW:
         result[filled] = operation.reduceat(values, firsts)
         return result
     # `reduceat` makes a call for each row.
-    result[filled] = values[firsts] if operation.identity is None else operation.identity
-    operation.at(result, row_indices(matrix), values.astype(float))
-    return result
+    if operation is np.add:
+        column = values.astype(float), np.zeros_like(matrix.indices), matrix.indptr
+        return sp.csr_array(column, (len(result), 1)) @ np.ones(1)
+    result = result.astype(kind := np.result_type(values, int))
+    result[filled] = values[firsts]
+    operation.at(result, row_indices(matrix), values.astype(kind, copy=False))
+    return result.astype(float, copy=False)
 
 
 def row_norms(matrix: Sparse) -> Floats:

@@ -170,8 +170,8 @@ class _Sums(NamedTuple):
         cls, data: Floats, terms: Floats, scales: Floats | float, multipliers: Floats, gap: float
     ) -> Self:
         """Data far above all that are at work are loose bounds or penalties, and have no say."""
-        sizes, nonzero = data * scales, data > 0
-        least, most = float(sizes.min(where=nonzero, initial=np.inf)), largest(sizes)
+        sizes = data * scales
+        least, most = float(sizes[data > 0].min(initial=np.inf)), largest(sizes)
         if most <= tolerances.ORDINARY * least:
             return cls(data, terms, scales, *[least if most else 1.0] * 2)
         work = data * multipliers

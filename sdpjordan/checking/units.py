@@ -14,7 +14,14 @@ from sdpjordan.base import memory, tolerances
 from sdpjordan.base.arrays import Floats, reduce_rows, without_empty_columns
 from sdpjordan.linalg.scaling import LogFit
 from sdpjordan.model.noise import lone_slacks
-from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, per_problem
+from sdpjordan.model.problem import (
+    Matrix,
+    Problem,
+    layout_of,
+    magnitudes_of,
+    per_matrix,
+    per_problem,
+)
 
 _EXACT_STEPS = 5000
 
@@ -83,9 +90,10 @@ def peaks_near_one(matrix: Matrix) -> bool:
 def _is_ordinary(matrix: Matrix) -> bool:
     """Whether the geometric mean of each row and each column is near 1."""
     A, limit = matrix.A, math.log(tolerances.ORDINARY)
-    logs = _logs(A.data)
-    if np.abs(logs).max(initial=0) <= limit:
+    sizes = magnitudes_of(matrix).data
+    if np.abs(_logs(np.array([sizes.min(initial=1.0), sizes.max(initial=1.0)]))).max() <= limit:
         return True
+    logs = _logs(sizes)
     if (np.abs(reduce_rows(np.add, A, logs)) > limit * np.diff(A.indptr)).any():
         return False
     return bool((np.abs(np.bincount(A.indices, logs)) <= limit * np.bincount(A.indices)).all())

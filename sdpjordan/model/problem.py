@@ -217,7 +217,7 @@ def cost_of(problem: Problem) -> Sparse:
     """c as one sparse row."""
     if sp.issparse(c := stored_cost(problem)):
         return c
-    index = np.flatnonzero(c)
+    index = np.flatnonzero(c != 0)
     return sp.csr_array((c[index], index, [0, len(index)]), shape=(1, len(c)))
 
 

@@ -11,6 +11,7 @@ from sdpjordan.backends.protocol import Backend
 from sdpjordan.base.budget import AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.presolve.basic.decision import is_decided
+from sdpjordan.presolve.basic.pruning import drop_empty, drop_repeated
 from sdpjordan.presolve.basic.sides import NaturalSide, OtherSide, as_given, both_sides
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.chordal.presolver import Chordal
@@ -52,12 +53,12 @@ class Presolve:
         trace: Trace,
         deadline: float = math.inf,
     ) -> None:
-        self.start = self.base = start
+        self.start = self.base = drop_repeated(drop_empty(start))
         self.settings, self.backends, self.trace = settings, backends, trace
         self.rng, self.notes = np.random.default_rng(settings.seed), list[str]()
         self.sides = cache(partial(both_sides, rng=self.rng, deadline=deadline))
         self.deadline, self._ceiling = deadline, math.inf
-        self.candidates = Candidates(given := as_given(start), backends, trace)
+        self.candidates = Candidates(given := as_given(self.start), backends, trace)
         self.priced = self.candidates.priced
         self._tried: dict[tuple[Presolver, Chain], float] = {}
         if given is not start:

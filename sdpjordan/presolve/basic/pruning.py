@@ -6,12 +6,22 @@ from typing import Self
 import numpy as np
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Ints, Mask, largest, row_indices, row_norms, submatrix
+from sdpjordan.base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    largest,
+    row_indices,
+    row_norms,
+    scale_rows,
+    submatrix,
+)
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.independence import independent_rows
 from sdpjordan.linalg.rowspace import RowSpace
 from sdpjordan.model.cones import Cone, Free
 from sdpjordan.model.problem import Matrix, Problem, derive, layout_of, per_matrix
+from sdpjordan.model.repeats import repeats_of
 from sdpjordan.model.solution import Solution, Status, complete
 from sdpjordan.presolve.basic.decision import decide
 from sdpjordan.presolve.basic.equations import solve_equations
@@ -85,6 +95,19 @@ def drop_empty(chain: Chain) -> Chain:
         ray = _impossible_row(problem) or Solution(Status.DUAL_INFEASIBLE, x=x)
         return decide(chain, complete(problem, ray))
     return prune(chain, np.flatnonzero(filled), free[used])
+
+
+def drop_repeated(chain: Chain) -> Chain:
+    """Drop each equation that is an earlier one, or its negative, to the last digit."""
+    problem = chain.problem
+    if not (repeats := repeats_of(problem)):
+        return chain
+    (firsts, signs), A, b = repeats, problem.A, problem.b
+    later = np.flatnonzero(firsts != np.arange(len(b)))
+    firsts, signs = firsts[later], signs[later]
+    differences = A[later] - scale_rows(A[firsts], signs)
+    is_same = (np.diff(differences.indptr) == 0) & (b[later] == signs * b[firsts])
+    return prune(chain, np.delete(np.arange(len(b)), later[is_same]), layout_of(problem).free)
 
 
 @per_matrix

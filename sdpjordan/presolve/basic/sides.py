@@ -6,15 +6,16 @@ of the dual side, whose own free variables can be. The smaller outcome is the na
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
 from sdpjordan.base.budget import CALL, DENSE_FLOP, SWEEP, AbandonedError, Budget, OutOfBudgetError
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import layout_of
-from sdpjordan.presolve.basic.dualization import dualize, is_in_inequality_form
+from sdpjordan.presolve.basic.dualization import dualize, is_dual, is_in_inequality_form
 from sdpjordan.presolve.basic.pruning import drop_empty
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
@@ -88,41 +89,42 @@ def both_sides(
 ) -> tuple[Chain, ...]:
     """The problem from either side, the smaller first, rid of free variables that go cheaply.
 
-    Only what can be done by the deadline is done.
+    Their equations add up to the cones' dimension, so a side with under half needs no rival. Only
+    what can be done by the deadline is done.
     """
     sides, budget, free = list[Chain](), Budget(deadline=deadline), _free(chain)
+    conic = len(chain.problem.c) - free
     # The dual of a matrix inequality has a row for each free variable, and little else.
-    dual_size = free + _rows(chain) - (len(chain.problem.c) - free)
-    is_dual_first = (
-        free and dual_size < _rows(chain) - free and is_in_inequality_form(chain.problem)
-    )
+    is_dual_first = free and 2 * free < conic and is_in_inequality_form(chain.problem)
     with suppress(OutOfBudgetError):
         for dual in (is_dual_first, not is_dual_first):
             budget.foresee(elimination_seconds(chain) / 2 * bool(dual))
             sides.append(side := eliminate(dualize(chain) if dual else chain, rng, budget, False))
-            if not (free and (_free(side) or 2 * _rows(side) > len(side.problem.c))):
+            if not (free and 2 * _rows(side) > conic):
                 break
     return tuple(sorted(sides, key=lambda side: _rows(side) + _free(side))) or (chain,)
 
 
-def without_free_variables(
-    sides: Sequence[Chain], rng: np.random.Generator, budget: Budget
-) -> Chain:
+def without_free_variables(chain: Chain, context: Context, budget: Budget) -> Chain:
     """The side with fewer equations once no free variable is left, unless it fills in badly."""
-    first, *others = sorted(sides, key=lambda chain: _rows(chain) - _free(chain))
-    if not others or not _free(first):
-        return eliminate(first, rng, budget, may_fill=True)
+    first, *others = sorted(context.sides(chain), key=lambda side: _rows(side) - _free(side))
+    if not _free(first):
+        return drop_empty(first)
+
+    @cache
+    def other() -> Chain:
+        if others:
+            return others[0]
+        side = dualize(chain) if is_dual(first) == is_dual(chain) else chain
+        return eliminate(side, context.rng, Budget(deadline=budget.deadline), may_fill=False)
+
     allowed, errors = 0.05, list[Exception]()
     while len(errors) < 2:
-        for chain, share in ((first, 1.0), (others[0], 1 / _FILL_RATIO)):
-            seconds = (
-                allowed * share
-                if budget.affords(allowed * share)
-                else budget.allowed - budget.spent
-            )
+        for side, seconds in ((lambda: first, allowed), (other, allowed / _FILL_RATIO)):
+            seconds = seconds if budget.affords(seconds) else budget.allowed - budget.spent
             trial = Budget(seconds, budget.deadline)
             try:
-                return eliminate(chain, rng, trial, may_fill=True)
+                return eliminate(side(), context.rng, trial, may_fill=True)
             except (AbandonedError, TooLargeError) as error:
                 if allowed > min(budget.allowed, 1e4):
                     errors.append(error)

@@ -128,7 +128,7 @@ def _in_sparse_basis(
 
 def _smaller_side(chain: Chain, context: Context, budget: Budget) -> Chain:
     """Without free variables. A moment matrix that equations define is taken by its moments."""
-    chain = without_free_variables(context.sides(chain), context.rng, budget)
+    chain = without_free_variables(chain, context, budget)
     rows, columns = chain.problem.A.shape
     if 3 * rows <= 2 * columns or not _has_large_block(chain):
         return chain

@@ -7,6 +7,7 @@ the rest is decomposed numerically, one copy of it, and the classes carry the re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,7 +26,7 @@ from sdpjordan.presolve.symmetry.components import Components, faithful_componen
 from sdpjordan.presolve.symmetry.modules import compressed, elements
 from sdpjordan.presolve.symmetry.quotient import may_have_quotient, quotients
 
-_ATTEMPTS = 4
+_ATTEMPTS = 5
 # From this order on, a block with fewer classes than rows is compressed before it is decomposed.
 _VAST_ORDER, _MOST_COPIES = 300, 8
 
@@ -44,8 +45,13 @@ class _Representation:
             self.cones += [Nonnegative(len(batch))] if scalar else batch.cones
             self.maps.append(selection(batch.labels.ravel(), batch.factors.ravel(), self.classes))
 
+    def __add__(self, other: Self) -> Self:
+        return replace(self, cones=self.cones + other.cones, maps=self.maps + other.maps)
+
     def matrix(self) -> Sparse:
-        return sp.vstack([sp.csr_array((0, self.classes)), *self.maps], format="csr")
+        if len(self.maps) == 1:
+            return self.maps[0]
+        return sp.vstack(self.maps, format="csr") if self.maps else sp.csr_array((0, self.classes))
 
     def blocks(self) -> list[Sparse]:
         matrix, layout = self.matrix(), Layout(self.cones)
@@ -78,7 +84,7 @@ def isomorphism(
             psi = _on_classes(mixed, plain, rng, budget)
             return replace(psi, spread=selection(partition.labels, spread, classes))
     psi = certified(Layout(mixed.cones), mixed.matrix(), rng, budget).extended(plain.cones)
-    entries = sp.vstack([mixed.matrix(), plain.matrix()], format="csr")
+    entries = (mixed + plain).matrix()
     places, factors = _readings(entries)
     spread = partition.expand(1 / (factors * Layout(mixed.cones + plain.cones).weights[places]))
     spread *= layout.weights
@@ -121,7 +127,7 @@ def _on_classes(
     if small.classes * layout.matrix_entries > _MOST_COPIES * Layout(mixed.cones).matrix_entries:
         raise AbandonedError("its other blocks are too large")
     psi = certified(layout, small.matrix(), rng, budget).extended(plain.cones)
-    entries = sp.vstack([small.matrix(), plain.matrix()], format="csr").toarray()
+    entries = (small + plain).matrix().toarray()
     images = psi.embed(np.eye(psi.dimension)) / Layout(small.cones + plain.cones).weights
     values = np.linalg.solve(entries.T @ entries, (images @ entries).T)
     values[np.abs(values) < tolerances.NOISE * largest(values)] = 0.0
@@ -140,8 +146,9 @@ def certified(
     budget.foresee(decomposition_seconds(layout))
     draw, classes = elements(entries, rng), np.count_nonzero(abs(entries).sum(axis=0))
     sampler = Sampler(layout, draw, tolerances.EXACT_RESOLUTION, rng, budget)
-    for _ in range(_ATTEMPTS):
-        algebra = Subalgebra(layout, decompose(sampler, refine_frame(sampler, Frame(layout))))
+    for attempt in range(_ATTEMPTS):
+        frame = refine_frame(sampler, Frame(layout), generic=not attempt)
+        algebra = Subalgebra(layout, decompose(sampler, frame))
         x = draw()
         error = max(largest(algebra.residual(x)) / largest(x), algebra.homomorphism_error(rng))
         if algebra.psi.dimension == classes and error <= tolerances.CANCELLED * 10:

@@ -45,7 +45,7 @@ def _on_subspace(start: Chain, context: Context, budget: Budget) -> tuple[float,
     while name != "none":
         try:
             if finder is None:
-                chain = without_free_variables(context.sides(start), context.rng, budget)
+                chain = without_free_variables(start, context, budget)
                 if is_decided(chain):
                     return 0, [chain]
                 finder = Finder(chain.problem, context.rng, budget, smallest=name != "opt")

@@ -83,7 +83,7 @@ def _screened(start: Chain, context: Context, budget: Budget) -> Iterator[Chain]
     with _tier("signed", context, budget, 1.0):
         budget.allowed, budget.extension = budget.spent + blind, for_structure
         budget.foresee(_ELIMINATIONS * elimination_seconds(start) * (not blind))
-        chain = without_free_variables(context.sides(start), context.rng, budget)
+        chain = without_free_variables(start, context, budget)
         try:
             yield from [chain] if is_decided(chain) else search(chain, context, budget)
         except ContradictionError as error:

@@ -80,9 +80,12 @@ def test_only_a_small_model_is_differentiated_unasked():
     assert compiler(10**5) == compiler(10, canon_backend="SCIPY") == "ParamConeProg"
 
 
-def test_a_diagonal_matrix_of_all_the_variables_is_not_built_as_a_tensor():
-    from sdpjordan_cvxpy.compilers import suits_tensors
+@needs_engine
+def test_large_data_are_differentiated_but_a_large_diagonal_matrix_is_not():
+    def compiler(cost):
+        data = cp.Problem(cp.Minimize(cost), [w >= 0]).get_problem_data(SDPJordan())[0]
+        return type(data["param_prob"]).__name__
 
-    w, F = cp.Variable(50_000), np.ones((50_000, 2))
-    assert suits_tensors(cp.Problem(cp.Minimize(cp.sum(w @ F))))
-    assert not suits_tensors(cp.Problem(cp.Minimize(cp.trace(F.T @ cp.diag(w) @ F))))
+    w, F = cp.Variable(1000), np.ones((1000, 1000))
+    assert compiler(cp.sum(F @ w)) == "DiffengineConeProg"
+    assert compiler(cp.sum(F[:2] @ cp.diag(w) @ F[:, :2])) == "ParamConeProg"
