@@ -60,24 +60,27 @@ class Partition:
 
     def holds(self, index: Ints, part: Floats, tolerance: float) -> bool:
         """Whether the subspace holds the vector that is `part` at `index`, and 0 elsewhere."""
-        sizes = np.bincount(self.labels, minlength=self.dimension + 1)
-        is_within = np.bincount(self.labels[index], minlength=len(sizes)) == sizes
-        return (
-            largest(self.expand(self.read(index, part) * is_within[1:], index) - part) <= tolerance
-        )
+        values = self.read(index, part)
+        values[np.abs(values) <= tolerance] = 0.0
+        is_met = np.append(False, values != 0).take(self.labels, mode="wrap")
+        is_within = np.count_nonzero(is_met) == np.count_nonzero(is_met[index])
+        return is_within and largest(self.expand(values, index) - part) <= tolerance
 
     def refine(self, vector: Floats, tolerance: float) -> int:
         """Grow until the subspace holds the vector. Returns how many coordinates changed class."""
         leaders = self.representatives[1:]
         known, moved = np.append(0.0, self._signed(vector[leaders], leaders)), 0
+        had_signs = self._has_signs
         # Each coordinate that moves is first labelled by a sample, counted on from the classes.
-        samples, count = list[tuple[Ints, Ints, Floats]](), len(known)
+        samples, count, side = list[tuple[Ints, Ints, Floats]](), len(known), 0.0
         for start in range(0, len(vector), _CHUNK):
             chunk = slice(start, start + _CHUNK)
             deviation = self._expanded(known, chunk) - vector[chunk]
             movers = start + np.flatnonzero(np.abs(deviation, out=deviation) > tolerance)
             if len(movers):
-                labels, values = self._keys(movers, vector[movers])
+                # Either side of zero may be called positive, and the first often makes all so.
+                side = side or np.sign(vector[movers[self.labels[movers].argmin()]])
+                labels, values = self._keys(movers, vector[movers], side)
                 distinct, twins = _without_repeats(labels, values)
                 samples.append((movers[distinct], labels[distinct], values[distinct]))
                 self.labels[movers] = count + twins
@@ -85,14 +88,18 @@ class Partition:
         if moved:
             places, labels, values = map(np.concatenate, zip(*samples, strict=True))
             self._open_classes(places, labels, values, tolerance)
+        if self._has_signs and not had_signs:
+            # A class that is negative throughout needs no signs, which slow down every pass.
+            self.signs *= np.append(np.int8(1), self.signs[self.representatives[1:]])[self.labels]
+            self._has_signs = bool(self.signs.min() < 0)
         return moved
 
-    def _keys(self, movers: Ints, values: Floats) -> tuple[Ints, Floats]:
+    def _keys(self, movers: Ints, values: Floats, side: float) -> tuple[Ints, Floats]:
         """What coordinates must have in common to stay together. Those of class 0 get a sign."""
         if self.family == "coordinate":
             return movers, values
         labels = self.labels[movers]
-        if self.family == "signed" and (negative := (labels == 0) & (values < 0)).any():
+        if self.family == "signed" and (negative := (labels == 0) & (side * values < 0)).any():
             self.signs[movers[negative]], self._has_signs = -1, True
         return labels, self._signed(values, movers)
 
@@ -110,7 +117,8 @@ class Partition:
             chunk[:] = final.take(chunk, mode="wrap")
 
     def _expanded(self, padded: Floats, index: Ints | slice) -> Floats:
-        return self._signed(padded.take(self.labels[index], mode="wrap"), index)
+        part = padded.take(self.labels[index], mode="wrap")
+        return np.multiply(part, self.signs[index], out=part) if self._has_signs else part
 
     def _signed(self, part: Floats, index: Ints | slice) -> Floats:
         return part * self.signs[index] if self._has_signs else part
@@ -132,6 +140,8 @@ def _without_repeats(labels: Ints, values: Floats) -> tuple[Ints, Ints]:
     places = np.arange(len(labels))
     if len(labels) <= _SORTED_AT_ONCE:
         return places, places
+    if not (np.ptp(values) or np.ptp(labels)):
+        return places[:1], np.zeros_like(places)
     slots = values.astype(float).view(np.uint64)
     slots += labels.view(np.uintp)
     slots *= _ODD

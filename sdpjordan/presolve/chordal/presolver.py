@@ -10,12 +10,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from sdpjordan.backends import discovery
 from sdpjordan.backends.protocol import Backend
 from sdpjordan.base.budget import CALL, AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
-from sdpjordan.model.problem import Matrix, Problem, cost_of, layout_of, per_matrix
+from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, stored_cost
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.basic.dualization import dualize
 from sdpjordan.presolve.basic.sides import as_given, elimination_seconds
@@ -90,7 +91,9 @@ def cheapest_split(
 
     If that leaves every block whole and a split is `asked` for, they are the maximal cliques.
     """
-    known, key = _splits(problem), (cost_of(problem).indices.tobytes(), asked, *map(id, backends))
+    c = stored_cost(problem)
+    support = c.indices if sp.issparse(c) else np.packbits(c != 0)
+    known, key = _splits(problem), (support.tobytes(), asked, *map(id, backends))
     if key not in known:
         maximal = extension_of(problem, budget, 1.0 if asked else SPARSE)
         known[key] = maximal and _merged(maximal, backends, budget, asked)
