@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Ints, largest
+from sdpjordan.base.arrays import Floats, Ints
 from sdpjordan.linalg.gram import generic_vector
-from sdpjordan.model.problem import Matrix, Problem, per_matrix, row_norms_of
+from sdpjordan.model.problem import Matrix, Problem, magnitudes_of, per_matrix, row_norms_of
 
 
 class Repeats(NamedTuple):
@@ -19,7 +19,7 @@ class Repeats(NamedTuple):
 
 
 def repeats_of(problem: Problem) -> Repeats | None:
-    """None if no row of A is empty, or another's up to its sign and rounding."""
+    """None if plainly no row of A is empty, or another's up to its sign and rounding."""
     if not (rows := _repeated_rows(problem)):
         return None
     b, sizes = problem.b, row_norms_of(problem) + np.abs(problem.b)
@@ -30,22 +30,21 @@ def repeats_of(problem: Problem) -> Repeats | None:
 
 @per_matrix
 def _repeated_rows(matrix: Matrix) -> Repeats | None:
-    """Two generic sums tell the rows apart. Once sorted by the first, equal rows are neighbours."""
-    if (A := matrix.A).shape[1] > 20 * A.nnz:
+    """Two generic sums tell the rows apart. Sorted by their total, equal rows are neighbours."""
+    A, sizes = matrix.A, magnitudes_of(matrix)
+    if A.shape[1] > 20 * A.nnz:
         used, numbers = np.unique(A.indices, return_inverse=True)
         A = sp.csr_array((A.data, numbers, A.indptr), shape=(A.shape[0], len(used)))
-    sums = np.abs(signed := A @ (weights := generic_vector(A.shape[1])))
-    # The usual answer needs only a sort, which is several times quicker than its permutation.
-    most = largest(A.data) * np.diff(A.indptr).max(initial=0)
-    if np.diff(np.sort(sums), prepend=0.0).min(initial=np.inf) > tolerances.NOISE * most:
+        sizes = abs(A)
+    signed = A @ (weights := generic_vector(A.shape[1]))
+    # Nothing cancels in this one, so it is the measure of its own rounding errors.
+    sums = sizes @ (weights + 2) + np.abs(signed)
+    ordered = np.sort(sums)
+    if (is_new := np.diff(ordered, prepend=0.0) > tolerances.NOISE * ordered).all():
         return None
     signs, order = np.sign(signed), np.argsort(sums)
-    others = signs * (A @ weights**2)
-    steps = np.maximum(np.diff(sums[order]), np.abs(np.diff(others[order])))
-    sizes = abs(A) @ np.ones(A.shape[1])
-    starts = np.flatnonzero(np.append(True, steps > tolerances.NOISE * sizes[order[1:]]))
-    if len(starts) == len(sums) and signs.all():
-        return None
+    is_new[1:] |= np.abs(np.diff(np.abs(signed[order]))) > tolerances.NOISE * ordered[1:]
+    starts = np.flatnonzero(np.append(True, is_new[1:]))
     firsts = np.empty_like(order)
     firsts[order] = np.minimum.reduceat(order, starts).repeat(np.diff(starts, append=len(sums)))
     return Repeats(firsts, signs * signs[firsts])
