@@ -1,6 +1,7 @@
 """Clarabel as a back end."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -111,10 +112,10 @@ class ClarabelBackend(Packaged):
             return bool(ending)
 
         def attempt() -> sj.Solution:
-            solver = _set_up(form.arguments, settings)
+            solver = _set_up(form.arguments, settings, form._views)
             if not settings.max_threads and _has_idle_threads(solver.get_info().linsolver):
                 settings.max_threads = 1
-                solver = _set_up(form.arguments, settings)
+                solver = _set_up(form.arguments, settings, form._views)
             word = str((found := self._run(solver, must_stop)).status)
             return form._read(found, ending if ending and word == "CallbackTerminated" else word)
 
@@ -167,10 +168,14 @@ def _linked(shape: sj.Shape) -> int:
     )
 
 
-def _set_up(arguments: tuple[Any, ...], settings: Any) -> Any:
+def _set_up(arguments: tuple[Any, ...], settings: Any, views: tuple[Any, ...] = ()) -> Any:
     import clarabel
 
     try:
+        # Clarabel promises to take only the arrays themselves.
+        with suppress(AttributeError, TypeError):
+            if views:
+                return clarabel.DefaultSolver(*views, settings)
         return clarabel.DefaultSolver(*arguments, settings)
     except MemoryError:
         raise

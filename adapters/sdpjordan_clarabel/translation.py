@@ -7,6 +7,7 @@ is our s, and its multiplier z is our x. Both store a PSD block in the same way.
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 import clarabel
@@ -46,6 +47,14 @@ class ClarabelForm:
         """(P, q, A, b, cones), to be followed by the settings."""
         return self.P, self.q, self.A, self.b, self.cones
 
+    @property
+    def _views(self) -> tuple[Any, ...]:
+        """The same arguments, for a third less set-up.
+
+        Clarabel copies arrays entry by entry, and a memory view yields plain numbers.
+        """
+        return _view(self.P), self.q.data, _view(self.A), self.b.data, self.cones
+
     def read(self, solution: Any) -> sj.Solution:
         """A `clarabel.DefaultSolution` as a solution of the problem, unchecked."""
         return self._read(solution, str(solution.status))
@@ -75,6 +84,13 @@ def native_form(dual: sj.Inequalities) -> ClarabelForm:
     made = {cone: _native(cone) for cone in set(dual.cones)}
     P = _zero(len(dual.q)) if dual.P is None else dual.P
     return ClarabelForm(P, dual.q, dual.G, dual.h, [made[c] for c in dual.cones], dual.read)
+
+
+def _view(matrix: sp.csc_array) -> object:
+    if not matrix.has_canonical_format:
+        return matrix
+    parts = {name: getattr(matrix, name).data for name in ("data", "indices", "indptr")}
+    return SimpleNamespace(**parts, shape=matrix.shape, has_canonical_format=True)
 
 
 def _native(cone: sj.Cone) -> Any:

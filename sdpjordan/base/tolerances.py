@@ -192,6 +192,9 @@ CENTRED, ROUGH = 1e-11, 0.1
 # The accuracy asked of a solve that only serves to tighten the bounds, and of a reduced one.
 FINER, FINEST = 1e-9, 1e-10
 
+# A null vector has half the digits of its point, and must show a fraction in those.
+FOR_FRACTIONS = 1e-12
+
 # The cones are moved inward by this part of a typical coordinate, or failing that by another.
 SHIFT, LONG_SHIFT, SHORT_SHIFT = 1e-5, 1e-3, 1e-7
 

@@ -70,17 +70,14 @@ class Partition:
         """Grow until the subspace holds the vector. Returns how many coordinates changed class."""
         leaders = self.representatives[1:]
         known, moved = np.append(0.0, self._signed(vector[leaders], leaders)), 0
-        had_signs = self._has_signs
         # Each coordinate that moves is first labelled by a sample, counted on from the classes.
-        samples, count, side = list[tuple[Ints, Ints, Floats]](), len(known), 0.0
+        samples, count = list[tuple[Ints, Ints, Floats]](), len(known)
         for start in range(0, len(vector), _CHUNK):
             chunk = slice(start, start + _CHUNK)
             deviation = self._expanded(known, chunk) - vector[chunk]
             movers = start + np.flatnonzero(np.abs(deviation, out=deviation) > tolerance)
             if len(movers):
-                # Either side of zero may be called positive, and the first often makes all so.
-                side = side or np.sign(vector[movers[self.labels[movers].argmin()]])
-                labels, values = self._keys(movers, vector[movers], side)
+                labels, values = self._keys(movers, vector[movers])
                 distinct, twins = _without_repeats(labels, values)
                 samples.append((movers[distinct], labels[distinct], values[distinct]))
                 self.labels[movers] = count + twins
@@ -88,18 +85,14 @@ class Partition:
         if moved:
             places, labels, values = map(np.concatenate, zip(*samples, strict=True))
             self._open_classes(places, labels, values, tolerance)
-        if self._has_signs and not had_signs:
-            # A class that is negative throughout needs no signs, which slow down every pass.
-            self.signs *= np.append(np.int8(1), self.signs[self.representatives[1:]])[self.labels]
-            self._has_signs = bool(self.signs.min() < 0)
         return moved
 
-    def _keys(self, movers: Ints, values: Floats, side: float) -> tuple[Ints, Floats]:
+    def _keys(self, movers: Ints, values: Floats) -> tuple[Ints, Floats]:
         """What coordinates must have in common to stay together. Those of class 0 get a sign."""
         if self.family == "coordinate":
             return movers, values
         labels = self.labels[movers]
-        if self.family == "signed" and (negative := (labels == 0) & (side * values < 0)).any():
+        if self.family == "signed" and (negative := (labels == 0) & (values < 0)).any():
             self.signs[movers[negative]], self._has_signs = -1, True
         return labels, self._signed(values, movers)
 

@@ -38,7 +38,7 @@ def _repeated_rows(matrix: Matrix) -> Repeats | None:
         sizes = abs(A)
     signed = A @ (weights := generic_vector(A.shape[1]))
     # Nothing cancels in this one, so it is the measure of its own rounding errors.
-    sums = sizes @ (weights + 2) + np.abs(signed)
+    sums = sizes @ (weights**2 + 1) + np.abs(signed)
     ordered = np.sort(sums)
     if (is_new := np.diff(ordered, prepend=0.0) > tolerances.NOISE * ordered).all():
         return None

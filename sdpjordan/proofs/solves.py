@@ -43,7 +43,7 @@ class Solves:
     ) -> None:
         self.primal, self.budget = statement.primal, budget
         self._given, self._solver, self._noise = given, solver, statement.noise
-        self._asked = solver
+        self._asked, self._others = solver, dict[int, Solution]()
         self._sense = -1.0 if given.maximize else 1.0
         self._conic = layout_of(self.primal.problem).conic
         self._most_iterations: int | None = None
@@ -96,6 +96,15 @@ class Solves:
 
     def finest(self, claim: str) -> Floats | None:
         return None if self._finer is self._first else self._point(claim, self._finer)
+
+    def in_other_basis(self, claim: str, seed: int) -> Floats | None:
+        """How near a solver comes to a degenerate optimum varies with the subspace's basis."""
+        if not self._is_reduced:
+            return None
+        if seed not in self._others:
+            chain = self._run(self._given, seed=seed).reduction._chain
+            self._others[seed] = self._through(chain, tolerances.FOR_FRACTIONS)
+        return self._point(claim, self._others[seed])
 
     def shifted(self, system: System, face: Face, shift: Floats, tolerance: float) -> Floats | None:
         """A good point of the system that stays in the face when `shift` is taken from it."""

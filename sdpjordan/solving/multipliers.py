@@ -19,6 +19,6 @@ def evenly_shared(problem: Problem, y: Floats) -> Floats:
     (firsts, signs), A, b = repeats, problem.A, problem.b
     shared = signs * np.bincount(firsts, signs * y)[firsts] / np.bincount(firsts)[firsts]
     # Rows may differ in their last digits and mean it. Their multipliers are then huge and opposed.
-    change = max(largest((shared - y) @ A), abs((shared - y) @ b))
-    terms = max(largest(np.abs(shared) @ abs(A)), np.abs(shared) @ np.abs(b))
+    change = max(largest((shared - y) @ A), abs(float((shared - y) @ b)))
+    terms = max(largest(np.abs(shared) @ abs(A)), float(np.abs(shared) @ np.abs(b)))
     return shared if change <= tolerances.CANCELLED * terms else y

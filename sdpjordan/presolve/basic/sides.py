@@ -60,7 +60,7 @@ class OtherSide(Presolver):
 
     def applies(self, context: Context) -> bool:
         rows, columns = (best := context.best).problem.A.shape
-        return 3 * rows > 2 * columns and not _free(best)
+        return 3 * rows > 2 * columns and not (_free(best) or is_long(best, context.seconds))
 
     def cost(self, context: Context) -> float:
         return elimination_seconds(context.best)

@@ -54,7 +54,9 @@ def geometry_of(layout: Layout, rows: RowSpace, c: Floats, least_norm: Floats) -
     cost, anchors = c.copy(), []
     cost[rows.used] -= rows.fit(c[rows.used])[1]
     if (size := largest(cost)) > tolerances.NEGLIGIBLE * (whole := largest(c)):
-        anchors.append(np.divide(cost, max(size, whole / _MOST_MAGNIFICATION), out=cost))
+        # Its sign is free, and a partition is quicker without negative classes.
+        size = np.copysign(max(size, whole / _MOST_MAGNIFICATION), cost.sum())
+        anchors.append(np.divide(cost, size, out=cost))
     if size := largest(least_norm[rows.used]):
         anchors.append(least_norm / size)
     for anchor in anchors:

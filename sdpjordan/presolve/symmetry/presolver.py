@@ -22,6 +22,7 @@ from sdpjordan.presolve.symmetry.closure import least_seconds
 from sdpjordan.presolve.symmetry.finder import ContradictionError, Finder, Found
 from sdpjordan.presolve.symmetry.named import BUILDERS, why_not
 from sdpjordan.presolve.symmetry.screening import (
+    has_distinct_sizes,
     has_structure_in_other_units,
     in_canonical_units,
     screen_seconds,
@@ -47,13 +48,18 @@ class Symmetry(Presolver):
 
     def run(self, context: Context, budget: Budget) -> Iterator[Chain]:
         base, rescale = context.base, context.settings.rescale
-        if rescale:
-            yield from _from(in_canonical_units(base), context, budget)
-        yield from _from(base, context, budget)
-        if rescale is None and not _is_modelled_without_matrix(base):
-            seconds = min(allowance(context), budget.time_left)
-            if has_structure_in_other_units(base, seconds):
-                yield from _from(in_canonical_units(base), context, budget)
+        searches = [_from(base, context, budget), _in_other_units(base, context, budget)]
+        # Whichever finds a subspace first leaves the other next to nothing to spend.
+        is_scaled = rescale or (rescale is None and has_distinct_sizes(base.problem))
+        for found in reversed(searches) if is_scaled else searches:
+            yield from found
+
+
+def _in_other_units(base: Chain, context: Context, budget: Budget) -> Iterator[Chain]:
+    if (rescale := context.settings.rescale) is None and not _is_modelled_without_matrix(base):
+        rescale = has_structure_in_other_units(base, min(allowance(context), budget.time_left))
+    if rescale:
+        yield from _from(in_canonical_units(base), context, budget)
 
 
 def _is_modelled_without_matrix(chain: Chain) -> bool:

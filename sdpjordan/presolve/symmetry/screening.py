@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from sdpjordan.base import tolerances
 from sdpjordan.base.budget import CALL, SWEEP
 from sdpjordan.checking.units import joint_units
-from sdpjordan.model.problem import Problem, per_problem
+from sdpjordan.model.problem import Problem, magnitudes_of, per_problem
 from sdpjordan.presolve.basic.equilibration import equilibrate
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.symmetry.screen import distinct_share
@@ -28,6 +29,13 @@ def share_left(problem: Problem) -> float:
     return share if (share := distinct_share(problem, STRUCTURE)) < STRUCTURE else 1.0
 
 
+def has_distinct_sizes(problem: Problem) -> bool:
+    """Whether so few entries of A are equal that no symmetry could permute them as they stand."""
+    sizes = np.sort(magnitudes_of(problem).data)
+    steps = int(np.count_nonzero(np.diff(sizes) > tolerances.EQUAL * sizes[1:]))
+    return steps > STRUCTURE * len(sizes)
+
+
 def in_canonical_units(chain: Chain, steps: float = math.inf) -> Chain:
     return equilibrate(chain, joint_units(chain.problem, exact=True, steps=steps))
 
@@ -41,7 +49,7 @@ def has_structure_in_other_units(chain: Chain, seconds: float) -> bool:
     if (screens := seconds / screen_seconds(problem)) < _FEWEST_SCREENS:
         return False
     # Entries such as 1, √2 and 2 alone are no sign of odd units.
-    if (sizes := np.abs(problem.A.data)).max(initial=0) <= 2 * sizes.min(initial=np.inf):
+    if (sizes := magnitudes_of(problem).data).max(initial=0) <= 2 * sizes.min(initial=np.inf):
         return False
     enough = STRUCTURE * share_left(problem)
     return (

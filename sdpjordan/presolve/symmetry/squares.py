@@ -79,7 +79,8 @@ class Squares:
 
     def _sample(self, precision: DTypeLike) -> Floats:
         bound = exact_bound(self.layout, precision)
-        values = random_integers(self.partition.dimension, bound, self.rng)
+        # Positive ones bring no signs into a partition that needs none, to slow down each pass.
+        values = np.abs(random_integers(self.partition.dimension, bound, self.rng))
         return self.partition.expand(values.astype(precision))
 
     def _square_of_rest(self, x: Floats) -> Floats:

@@ -62,8 +62,8 @@ def _to_the_optimum(sides: list[Side], computed: float | None) -> bool:
 
     for stage, side in product(range(len(sides[0].sources)), sides):
         known, source = optima(), side.sources[stage]
-        # On many unknowns, the last two sources take minutes.
-        if stage > 1 and side.unknowns > _FEW_UNKNOWNS and not _looks_rational(computed or 0.0):
+        is_dear = source in side.dear and side.unknowns > _FEW_UNKNOWNS
+        if is_dear and not _looks_rational(computed or 0.0):
             continue
         if side not in known or len(known) == len(sides):
             others = [-value for other, value in known.items() if other is not side]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -32,6 +32,8 @@ EXACT_CHECKS = 30
 # Null vectors have half the digits of the value, and show a denominator of half as many again.
 _DIGITS = 50
 _ROOT = Fraction(math.isqrt(2 * 100**_DIGITS), 10**_DIGITS)
+# Without an interior, about one basis in eight leaves too few digits.
+_BASES = 3
 
 Source = Callable[[Problem], Approximation | None]
 
@@ -54,13 +56,22 @@ class Side:
         self._is_over, self._seconds = False, EXACT_CHECKS * check_seconds(data.problem)
         self.unknowns, self.sign = 0, 1 if claim == "primal" else -1
         #: Ways to a computed point, from the cheapest.
-        self.sources: list[Source] = [self.first, self.finer, self.afresh, self.with_digits]
+        others = (partial(self.in_other_basis, seed) for seed in range(1, _BASES))
+        self.sources: list[Source] = [self.first, self.finer, *others, *self.dear]
+
+    @property
+    def dear(self) -> list[Source]:
+        """The sources that take minutes on many unknowns."""
+        return [self.afresh, self.with_digits]
 
     def first(self, _: Problem) -> Approximation | None:
         return self._in_floats(self._solves.start(self.claim))
 
     def finer(self, _: Problem) -> Approximation | None:
         return self._in_floats(self._solves.finest(self.claim))
+
+    def in_other_basis(self, seed: int, _: Problem) -> Approximation | None:
+        return self._in_floats(self._solves.in_other_basis(self.claim, seed))
 
     def afresh(self, problem: Problem) -> Approximation | None:
         """A solve of the system alone ends inside its own face, whatever the other side is like."""
