@@ -21,7 +21,6 @@ WITHOUT = {
     "DEGENERATE": (policy, 1.0),
     "SHORT_RUN_SHARE": (policy, 0.0),
     "FEWEST_ITERATIONS": (policy, 25),
-    "NEARLY_DONE": (policy, 0.0),
     "SHORT_RUN_TOLERANCE": (policy, 1.0),
     "OVERRUN": (policy, math.inf),
     "VERIFYING_SHARE": (policy, 1.0),

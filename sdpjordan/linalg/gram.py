@@ -20,6 +20,8 @@ _FEW_ROWS = 400
 _MOST_DENSE_COLUMNS = 200
 # Symmetry leaves few distinct eigenvalues, and so few iterations, which cost less than an ordering.
 _FEW_ITERATIONS, _MOST_ITERATIONS = 15, 1000
+# This many iterations show a condition of about 30, at which an answer needs no refining.
+_WELL_CONDITIONED = 50
 # About this many systems are solved with one factorisation.
 _SOLVES = 20
 # SuperLU's supernodes pay only for a factor with this many entries in a typical column.
@@ -151,9 +153,11 @@ class _Iterative:
 
         def solve(r: Floats) -> Floats:
             # Unlike conjugate gradients, MINRES stays bounded when the equations are inconsistent.
-            return minres(gram, r, rtol=tolerances.CONVERGED / 10, maxiter=3 * taken + 10)[0]
+            # SciPy's takes the length of r for part of the matrix, and stops early on a long r.
+            length, goal = np.linalg.norm(r) or 1.0, tolerances.CONVERGED / 10
+            return length * minres(gram, r / length, rtol=goal, maxiter=3 * taken + 10)[0]
 
-        return Inverse(solve, taken * self.seconds, is_exact=taken <= _FEW_ITERATIONS)
+        return Inverse(solve, taken * self.seconds, is_exact=taken <= _WELL_CONDITIONED)
 
 
 def _with_update(inverse: Inverse, columns: Sparse) -> Inverse:

@@ -71,7 +71,7 @@ class Runner:
         handed = replace(chain, steps=chain.steps[len(plan.chain.steps) :])
         attempt = Attempt(plan, examiner.judge(raw), solver, raw, handed, was_cut=was_cut)
         if attempt.verdict.errors and not attempt.verdict.passed and not was_cut:
-            budget = Budget(plan.cost.seconds + policy.FALLBACK_SECONDS, self.deadline)
+            budget = Budget(plan.mending_seconds, self.deadline)
             attempt = reduce(examiner.paired, earlier, examiner.examined(attempt, budget))
         if plan.refines:
             attempt = replace(attempt, verdict=attempt.verdict.after(plan.refines.verdict))

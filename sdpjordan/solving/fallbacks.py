@@ -1,7 +1,6 @@
 """The tail of the queue: what is tried after an answer that fails, or passes and is suspect."""
 
 import sys
-from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -92,27 +91,27 @@ def failure_of(attempt: Attempt) -> Failure:
 def fall_back(queue: Queue, last: Attempt) -> Plans:
     """Remedies, within a budget that follows the last plan's estimate. Returns what stands."""
     budget = Budget(policy.GROWTH * last.plan.cost.seconds + policy.FALLBACK_SECONDS)
-    means, tried, used = Means(queue, [last], budget), set[Hashable](), Counter[Remedy]()
+    means, tried = Means(queue, [last], budget), set[Hashable]()
     # An answer that has passed gets one more attempt at most, and is verified however late it came.
-    while not used[verify] and (last.verdict.passed or not queue.is_at_limit(last)):
-        if not (found := next(_untried(means, tried, used), None)):
+    while not means.made[verify] and (last.verdict.passed or not queue.is_at_limit(last)):
+        if not (found := next(_untried(means, tried), None)):
             break
         remedy, plan = found
-        used[remedy] += 1
         queue.trace.lap("fall-back", 0.0, plan.chain)
         plan = replace(plan, reason=f"The next attempt {remedy.words}.")
         assert plan.reading
         last = yield from queue.attempt(plan, plan.reading)
         means.attempts.append(last)
+        means.made[remedy].append(last)
     best = standing(queue)
     if any(means.searched.values()) and is_boundary_ray(best.reading.root.problem, best.verdict):
         return replace(best, verdict=best.verdict.withdrawn(Flaw.ILL_POSED))
     return best
 
 
-def _choices(attempts: list[Attempt], used: Counter[Remedy]) -> list[tuple[Remedy, Attempt]]:
+def _choices(means: Means) -> list[tuple[Remedy, Attempt]]:
     """Every remedy has one turn before any has a second, each on the best attempt that it suits."""
-    last = attempts[-1]
+    attempts, made, last = means.attempts, means.made, means.attempts[-1]
     if last.verdict.passed:
         return [(verify, last)]
     # The last round is confirmed or improved before anything else.
@@ -121,18 +120,16 @@ def _choices(attempts: list[Attempt], used: Counter[Remedy]) -> list[tuple[Remed
     if any(attempt.verdict.flaw is Flaw.UNATTAINED for attempt in attempts):
         # The value is settled, and only an x off the face can be improved.
         return [(refine, a) for remedy, a in choices if remedy is refine and not a.is_on_face]
-    if used.total() - used[refine] >= policy.MOST_FALLBACKS:
+    if len(attempts) - len(made[refine]) > policy.MOST_FALLBACKS:
         choices = [(refine, last)] if last.plan.refines else []
-    choices.sort(key=lambda choice: used[choice[0]] * (not choice[1].plan.refines))
+    choices.sort(key=lambda choice: len(made[choice[0]]) * (not choice[1].plan.refines))
     return [*choices, (other_kind, last)]
 
 
-def _untried(
-    means: Means, tried: set[Hashable], used: Counter[Remedy]
-) -> Iterator[tuple[Remedy, Plan]]:
+def _untried(means: Means, tried: set[Hashable]) -> Iterator[tuple[Remedy, Plan]]:
     """The plans that are affordable and new, each paid for."""
     budget = means.budget
-    for remedy, failed in _choices(means.attempts, used):
+    for remedy, failed in _choices(means):
         # What did not help one solver on one form of the problem is not tried there again.
         key = remedy, failed.solver, failed.reading, failed.is_on_face, len(failed.rounds)
         if key in tried:

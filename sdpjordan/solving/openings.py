@@ -72,7 +72,8 @@ def _short_runs(queue: Queue, reading: Reading) -> Generator[Plan, Attempt, Atte
             break
         spent += each.seconds(last.raw.iterations or iterations)
         most *= policy.GROWTH if last.was_cut else 1
-        if last.was_cut and last.verdict.miss < policy.NEARLY_DONE and not is_renewed:
+        # One that is nearly done renews the share, once.
+        if last.was_cut and last.verdict.miss < tolerances.SLACK and not is_renewed:
             spent, is_renewed = 0.0, True
     return None
 

@@ -53,7 +53,7 @@ class Presolve:
         trace: Trace,
         deadline: float = math.inf,
     ) -> None:
-        self.start = self.base = drop_repeated(drop_empty(start))
+        self.start = self.base = drop_empty(drop_repeated(start))
         self.settings, self.backends, self.trace = settings, backends, trace
         self.rng, self.notes = np.random.default_rng(settings.seed), list[str]()
         self.sides = cache(partial(both_sides, rng=self.rng, deadline=deadline))

@@ -69,6 +69,11 @@ class Plan:
         seconds = self.weighed(self.cost.seconds, is_quadratic)
         return not self.fits, not hasattr(self.backend, "estimate"), seconds
 
+    @property
+    def mending_seconds(self) -> float:
+        """What it is worth to mend this plan's answer, rather than solve again."""
+        return self.cost.seconds + policy.FALLBACK_SECONDS
+
     def weighed(self, work: float, suits_solver: bool) -> float:
         """Seconds or iterations, corrected for how well solvers do on this form of the problem."""
         work *= policy.DEGENERATE if self.chain.adds_degeneracy else 1.0

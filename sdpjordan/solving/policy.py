@@ -8,15 +8,13 @@ safeguards against a failure, a hang or a full memory, and are not there for spe
 # On a modelling tool's own form of a quadratic objective, solvers take fewer steps than after an
 # elimination. So does a short run that succeeds, unless the model is linear.
 AS_WRITTEN = 0.5
-# They take more on cliques, and may have to start again on the whole block.
+# They reach fewer digits on cliques, or with that objective as a cone, and may have to start again.
 DEGENERATE = 4.0
 
 # Short runs of a first-order method take this share of the best estimate in all. [1.10, 12]
 SHORT_RUN_SHARE = 0.5
 # None is made of fewer iterations, which about half of the models that suit SCS need. [1.30, 5.0]
 FEWEST_ITERATIONS = 400
-# One that is cut within this factor of passing renews the share, once. [tuning half: 1.02, 2.3]
-NEARLY_DONE = 100.0
 # Its errors are often well below its own measure of them, so its goal is this much wider.
 # [1.01, 1.3]
 SHORT_RUN_TOLERANCE = 10.0

@@ -14,7 +14,7 @@ from sdpjordan.model.problem import layout_of
 from sdpjordan.presolve.basic.decision import is_decided
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.presolver import BLIND_SHARE
-from sdpjordan.solving import handoff
+from sdpjordan.solving import handoff, policy
 from sdpjordan.solving.plans import IterationCost, Plan, ranked
 
 
@@ -68,9 +68,7 @@ class Prices:
     def _cost(self, backend: Backend, shape: Shape) -> Estimate:
         seconds, size = estimate(backend, shape)
         if self._is_qp and RotatedSecondOrder not in backend.cones:
-            # As a cone, the objective gives the point half as many digits, and twice as many cost
-            # more than twice the time.
-            seconds *= 4
+            seconds *= policy.DEGENERATE
         return Estimate(seconds + handoff.seconds(self.chain, backend), size)
 
     def _plan(self, backend: Backend, shape: Shape) -> Plan:

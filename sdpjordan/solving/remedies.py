@@ -1,6 +1,7 @@
 """What can be tried after an answer that fails. Each remedy yields its plans, the best first."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
@@ -27,12 +28,14 @@ class Means:
     """What the remedies have to work with: the attempts from the best plan's on, and a budget.
 
     `searched` has each chain in which no face was found, and whether one for x was seen there.
+    `made` has the attempts of each remedy.
     """
 
     queue: Queue
     attempts: list[Attempt]
     budget: Budget
     searched: dict[Chain, bool] = field(default_factory=dict)
+    made: defaultdict["Remedy", list[Attempt]] = field(default_factory=lambda: defaultdict(list))
 
     def presolve(self, failed: Attempt) -> Presolve:
         return self.queue.presolve(failed.reading)
@@ -138,8 +141,8 @@ def refine(failed: Attempt, means: Means) -> Iterator[Plan]:
         return
     chain = refined(failed.plan.chain, failed.reduced, means.part())
     # A round dearer than the solve that it refines would starve the remedies after it.
-    most = failed.plan.cost.seconds + policy.FALLBACK_SECONDS
-    plans = [p for p in means.presolve(failed).priced(chain) if p.cost.seconds <= most]
+    plans = means.presolve(failed).priced(chain)
+    plans = [plan for plan in plans if plan.cost.seconds <= failed.plan.mending_seconds]
     yield from (replace(plan, refines=failed) for plan in sorted(plans, key=_is_first_order))
 
 
@@ -156,7 +159,7 @@ def _is_first_order(plan: Plan) -> bool:
 def other_kind(failed: Attempt, means: Means) -> Iterator[Plan]:
     """First-order and interior-point methods fail on different problems, and so do our steps."""
     reading = replace(_unsplit(failed.reading, means), denoised=False, aside=Outliers.NONE)
-    turns = [a for a in means.queue.attempts if not a.was_cut or other_kind.words in a.plan.reason]
+    turns = [a for a in means.queue.attempts if not a.was_cut] + means.made[other_kind]
     had_turns = {
         _is_first_order(a.plan) for a in turns if a.reading.after_root(a.plan.chain).is_as_written
     }

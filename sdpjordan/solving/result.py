@@ -36,7 +36,7 @@ from sdpjordan.solving.multipliers import evenly_shared
 from sdpjordan.solving.precedent import Precedent, Run
 from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.stages import Stages
-from sdpjordan.solving.trace import Event
+from sdpjordan.solving.trace import Event, Trace
 
 _ON_FACE = (
     "The problem has no strictly feasible point, and s is dual feasible only on the face that "
@@ -277,7 +277,7 @@ def result_of(
     solver: str | None,
     timings: Mapping[str, float],
     reduction: Reduction,
-    trace: tuple[Event, ...] = (),
+    trace: Trace | None = None,
 ) -> Result:
     found, notes = verdict.solution, list(reduction.notes)
     notes += (doubts := reduction._reading.doubts(verdict))
@@ -303,6 +303,6 @@ def result_of(
         uncertainty=verdict.uncertainty,
         iterations=found.iterations,
         largest_error=verdict.nearness,
-        trace=trace,
+        trace=trace.closed() if trace else (),
         on_face=verdict.on_face,
     )

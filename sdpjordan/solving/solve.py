@@ -83,9 +83,7 @@ def solve(
         _settings=settings,
         _run=Run.of(best) if not best.plan.refines else None,
     )
-    result = result_of(
-        best.verdict, best.solver, runner.stage.timings, reduction, queue.trace.closed()
-    )
+    result = result_of(best.verdict, best.solver, runner.stage.timings, reduction, queue.trace)
     if digits is None:
         return result
     return with_digits(result, int(digits), solver, seed, Budget(deadline=runner.deadline))

@@ -61,7 +61,7 @@ class Trace(list[Event]):
         self.record(PresolveEvent(name, work, self.unclaimed, outcome, tuple(notes)))
 
     def closed(self) -> tuple[Event, ...]:
-        """The events of a finished call. Verifying the last answer is part of its check."""
+        """The events of a finished call. Verifying and finishing the answer belong to the last."""
         last = (replace(event, seconds=event.seconds + self.unclaimed) for event in self[-1:])
         return (*self[:-1], *last)
 

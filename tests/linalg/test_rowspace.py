@@ -5,6 +5,7 @@ import pytest
 import scipy.linalg
 import scipy.sparse as sp
 
+from sdpjordan.base.arrays import reduce_rows
 from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.independence import independent_rows
 from sdpjordan.linalg.rowspace import RowSpace
@@ -83,3 +84,20 @@ def test_a_huge_multiple_of_one_row_hides_no_other_coefficient(rows):
     A = sp.hstack([5 * sp.eye_array(rows), sp.csr_array((np.ones(3 * rows), places))], "csr")
     y = np.append(1e9, rng.standard_normal(rows - 1))
     assert np.abs(RowSpace(A, Budget()).coefficients(y @ A) - y).max() < 1e-5
+
+
+@pytest.mark.parametrize("size", [1e-9, 1.0, 1e9])
+def test_an_iterative_projection_is_as_accurate_at_any_size(size):
+    rng = np.random.default_rng(0)
+    A = sp.csr_array(sp.hstack([banded(2000, rng), 3 * sp.eye_array(2000)]))
+    x = rng.standard_normal(A.shape[0]) @ A
+    assert RowSpace(A, Budget()).project(size * x) / size == pytest.approx(x, abs=1e-11)
+
+
+@pytest.mark.parametrize("operation", [np.add, np.maximum, np.minimum, np.lcm], ids=str)
+@pytest.mark.parametrize("count", [20, 20_000])
+def test_short_rows_are_reduced_alike_however_many(operation, count):
+    values = np.random.default_rng(0).integers(1, 9, (count, 2))
+    bounds = np.append(0, np.arange(0, 2 * count + 1, 2))
+    A = sp.csr_array((np.ones(2 * count), np.tile([0, 1], count), bounds))
+    assert list(reduce_rows(operation, A, values.ravel())) == [0, *operation.reduce(values, axis=1)]

@@ -39,7 +39,12 @@ def test_known_values(make, value):
 
 
 @needs_instances
-def test_the_cp_rank_bound_without_an_interior():
+@pytest.mark.parametrize("shift", range(5))
+def test_the_cp_rank_bound_without_an_interior_in_any_basis(shift, monkeypatch):
+    def shifted(*arguments, seed=0, **options):
+        return sj.solve(*arguments, seed=100 * seed + shift, **options)
+
+    monkeypatch.setattr("sdpjordan.proofs.solves.solve", shifted)
     assert exactly(sj.read(FOLDER / "frlib" / "cprank_2.mat")).value == -9
 
 

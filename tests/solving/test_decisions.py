@@ -28,7 +28,7 @@ from sdpjordan.solving.trace import Trace
 from tests.problems import hamming_edges, random_problem, theta_problem
 from tests.sparse_problems import band
 
-TUNED = ("SHORT_RUN_SHARE", "FEWEST_ITERATIONS", "NEARLY_DONE", "OVERRUN", "FALLBACK_SECONDS")
+TUNED = ("SHORT_RUN_SHARE", "FEWEST_ITERATIONS", "OVERRUN", "FALLBACK_SECONDS")
 PLAIN = random_problem([sj.PSD(12)], 9, np.random.default_rng(0))
 SYMMETRIC = theta_problem(32, hamming_edges(5, [2]))
 
@@ -270,3 +270,21 @@ def test_a_split_that_fails_gives_way_to_the_whole_block(plans):
 
     found = plans(band(50, 2), [Quote("only", 2e-2)], outcome)
     assert [plan.chain.adds_degeneracy for plan in found] == [True, False]
+
+
+@pytest.mark.parametrize(("factor", "is_made"), [(0.9, True), (1.5, False)])
+def test_no_round_of_refinement_is_dearer_than_the_solve_that_it_refines(plans, factor, is_made):
+    """A dear round would leave nothing for the remedies after it. Only a round has dense rows."""
+
+    class ByDensity(Quote):
+        def estimate(self, shape):
+            is_dense = sum(block.nonzeros for block in shape.blocks) > 100
+            return sj.Estimate(self.seconds * factor**is_dense, 0.0)
+
+    def outcome(plan):
+        found = sj.solve(plan.chain.problem, "clarabel", "none", tolerance=1e-4)
+        raw = sj.Solution("optimal", found.x, found.y, found.s)
+        return replace(missed(Flaw.GAP, 3)(plan), raw=raw)
+
+    cut = sj.Problem(PLAIN.c, np.eye(78)[sj.svec(np.eye(12)) > 0], np.ones(12), [sj.PSD(12)])
+    assert any(plan.refines for plan in plans(cut, [ByDensity("one", 1e3)], outcome)) == is_made

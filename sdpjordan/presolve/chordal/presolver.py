@@ -18,7 +18,7 @@ from sdpjordan.base.budget import CALL, AbandonedError, Budget
 from sdpjordan.base.errors import TooLargeError
 from sdpjordan.model.problem import Matrix, Problem, layout_of, per_matrix, stored_cost
 from sdpjordan.presolve.basic.decision import is_decided
-from sdpjordan.presolve.basic.dualization import dualize
+from sdpjordan.presolve.basic.dualization import dualize, is_dual
 from sdpjordan.presolve.basic.sides import as_given, elimination_seconds
 from sdpjordan.presolve.basic.substitution import eliminate
 from sdpjordan.presolve.chain import Chain
@@ -67,11 +67,15 @@ class Chordal(Presolver):
 def _sides(context: Context, budget: Budget) -> Iterator[Chain]:
     """Where equations fix most entries, the pattern may be that of x and not of the data.
 
-    The equations of a real form touch all of its entries, so that is undone first.
+    The equations of a real form touch all of its entries, so that is undone first: on the data as
+    given, unless the natural side has too few rows to fix most entries even of a complex block.
     """
     start = context.base
     if start.is_as_written:
-        hermitian = as_hermitian(given := as_given(start), context.rng, budget)
+        given, natural = as_given(start), context.sides(start)[0]
+        is_thin = 2 * len(natural.problem.b) < SPARSE * layout_of(start.problem).conic_dimension
+        given = natural if is_thin and is_dual(natural) == is_dual(given) else given
+        hermitian = as_hermitian(given, context.rng, budget)
         start = start if hermitian is given else hermitian
     sides = [side for side in context.sides(start) if not is_decided(side)]
     yield from sides

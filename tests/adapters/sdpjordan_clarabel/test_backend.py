@@ -85,3 +85,15 @@ def test_a_stall_on_degenerate_cliques_is_overcome():
     assert check(problem, ClarabelBackend().solve(problem, sj.Options()), 1e-8).passed
     as_it_stalls = sj.Options(solver_options={"equilibrate_enable": True})
     assert not check(problem, ClarabelBackend().solve(problem, as_it_stalls), 1e-8).passed
+
+
+def test_a_clarabel_that_takes_only_arrays_is_given_those(monkeypatch):
+    def strict(P, q, *rest):
+        if not isinstance(q, np.ndarray):
+            raise TypeError("argument 'q' is not an array")
+        return real(P, q, *rest)
+
+    real = clarabel.DefaultSolver
+    monkeypatch.setattr(clarabel, "DefaultSolver", strict)
+    problem = sj.Problem([1, 2], [[1, 1]], [3], [sj.Nonnegative(2)])
+    assert sj.solve(problem, "clarabel", "none").objective == pytest.approx(3)

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import sdpjordan as sj
 from sdpjordan.backends.discovery import resolve
 from sdpjordan.comparison.direct import solve_directly
+from sdpjordan.presolve.basic.pruning import drop_repeated
+from sdpjordan.presolve.chain import Chain
 from tests.problems import cycle_edges, random_problem, theta_problem
 
 THETA = theta_problem(9, cycle_edges(9))
@@ -69,3 +71,47 @@ def test_the_dual_side_is_taken_when_it_has_far_fewer_equations():
     result = sj.solve(problem, "qics")
     assert result.status == "optimal" and len(result.reduction.problem.b) == 10
     assert "dual side" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("way", [{}, {"subspace": "none"}, {"solver": "scs"}], ids=str)
+def test_an_equation_that_is_stated_again_reaches_no_solver(way):
+    rng = np.random.default_rng(0)
+    plain = random_problem([sj.Free(2), sj.PSD(4), sj.Nonnegative(3)], 7, rng)
+    rows, signs = rng.permutation(np.arange(30) % 7), rng.choice([-1, 1], 30)
+    A, b = sp.diags_array(1.0 * signs) @ plain.A[rows], signs * plain.b[rows]
+    result = sj.solve(sj.Problem(plain.c, A, b, plain.cones, offset=plain.offset), **way)
+    assert result.objective == pytest.approx(direct_value(plain), rel=1e-5)
+    assert len(result.reduction.problem.b) <= 7
+
+
+@pytest.mark.parametrize(
+    ("second", "side"),
+    [([1, 1, 1], 2), ([1, -1, 1], 1), ([1, 1, 1 + 2**-50], 1), ([1, 1, 1], 1 + 2**-50)],
+)
+def test_equations_that_differ_at_all_are_both_kept(second, side):
+    problem = sj.Problem(np.ones(3), [[1, 1, 1], second] * 2, [1, side] * 2, [sj.Nonnegative(3)])
+    kept = drop_repeated(Chain(problem)).problem
+    rows = {(*row, b) for row, b in zip(kept.A.toarray(), kept.b, strict=True)}
+    assert rows == {(1, 1, 1, 1), (*second, side)}
+
+
+def test_a_repeated_equation_that_a_later_solve_changes_is_heard():
+    first = sj.Problem([1, 2], [[1, 1], [1, 1]], [1, 1], [sj.Nonnegative(2)])
+    later = sj.Problem(first.c, first.A, [1, 2], first.cones)
+    assert sj.solve(later, reuse=sj.solve(first)).status == "primal_infeasible"
+
+
+def test_the_other_side_is_worked_out_when_the_smaller_one_fills_in():
+    """Each free variable is in many rows of one side, and is a row by itself of the other."""
+    rng, count = np.random.default_rng(0), 1500
+    F = sp.random_array((count, count // 2), density=0.01, rng=rng) + sp.eye_array(
+        count, count // 2
+    )
+    A = sp.hstack([F, *[sp.eye_array(count)] * 2, -sp.eye_array(count)], format="csr")
+    c = np.r_[np.zeros(count // 2), rng.uniform(1, 2, 3 * count)]
+    problem = sj.Problem(
+        c, A, rng.normal(size=count), [sj.Free(count // 2), sj.Nonnegative(3 * count)]
+    )
+    reduced = sj.reduce(problem, "signed").problem
+    assert sj.Free not in map(type, reduced.cones)
+    assert sj.solve(reduced).objective == pytest.approx(sj.solve(problem).objective, rel=1e-6)

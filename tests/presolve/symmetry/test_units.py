@@ -66,3 +66,14 @@ def test_a_symmetry_survives_a_part_in_other_units(subspace):
     reduced, alone = sj.reduce(both, subspace).problem, sj.reduce(theta, subspace).problem
     assert len(reduced.c) == 2 * len(alone.c)
     assert sj.solve(reduced).objective == pytest.approx(4 * sj.solve(alone).objective, rel=1e-6)
+
+
+def test_scaled_data_are_searched_only_in_canonical_units(caplog):
+    theta, rng = theta_problem(64, hamming_edges(6, [2, 3])), np.random.default_rng(0)
+    columns = layout_of(theta).between(rng.uniform(0.5, 2, len(theta.c)))
+    scaled = sj.Problem(theta.c * columns, theta.A * columns, theta.b, theta.cones, maximize=True)
+    with caplog.at_level("INFO", "sdpjordan"):
+        result = sj.solve(scaled, "clarabel")
+    assert result.objective == pytest.approx(sj.solve(theta).objective, rel=1e-6)
+    assert result.reduction.dimension <= 7
+    assert caplog.messages.count("Searching for the signed subspace") == 1
