@@ -57,7 +57,7 @@ def coarse_units(problem: Problem) -> Units:
 
     Lines of about one size get the very same factor, so a symmetry among them is kept.
     """
-    sizes = (np.abs(part[part != 0]) for part in (problem.A.data, problem.b, problem.c))
+    sizes = magnitudes_of(problem).data, *(np.abs(v[v != 0]) for v in (problem.b, problem.c))
     if not any(map(is_wide, sizes)):
         return ORDINARY
     fit = _Fit(problem)

@@ -178,8 +178,8 @@ class Layout:
 
         A matrix keeps its field, and a second-order cone that is not kept whole becomes a ray.
         """
-        before = np.append(0, np.cumsum(dropped))
-        lost, cones = before[self.starts + self.dimensions] - before[self.starts], list(self.cones)
+        before = np.searchsorted(np.flatnonzero(dropped), np.append(self.starts, self.dimension))
+        lost, cones = np.diff(before), list(self.cones)
         for index in np.flatnonzero((lost > 0) & (lost < self.dimensions)):
             cone, size = cones[index], self.dimensions[index] - lost[index]
             if isinstance(cone, MatrixCone):

@@ -186,7 +186,7 @@ def inequalities_of(problem: Problem) -> tuple[Ints, Ints]:
 def _has_tiny_data(problem: Problem, noise: float) -> bool:
     bound = noise * tolerances.LARGEST_NEIGHBOUR
     parts = problem.A.data, problem.b, problem.c
-    return any(np.any(part[(part < bound) & (part > -bound)]) for part in parts)
+    return any(((part < bound) & (part > -bound) & (part != 0)).any() for part in parts)
 
 
 def _most(owners: Ints, values: Floats, count: int) -> Floats:

@@ -275,6 +275,11 @@ def transposes_of(matrix: Matrix) -> tuple[sp.csc_array, sp.csc_array]:
 
 
 @per_matrix
+def column_counts_of(matrix: Matrix) -> Ints:
+    return np.bincount(matrix.A.indices, minlength=matrix.A.shape[1])
+
+
+@per_matrix
 def row_norms_of(matrix: Matrix) -> Floats:
     return row_norms(matrix.A)
 
@@ -290,7 +295,7 @@ class Slacks(NamedTuple):
 @per_matrix
 def _singletons(matrix: Matrix) -> Slacks:
     A = matrix.A
-    alone = np.bincount(A.indices, minlength=A.shape[1]) == 1
+    alone = column_counts_of(matrix) == 1
     alone[layout_of(matrix).free] = False
     entries = np.flatnonzero(alone[A.indices])
     rows = row_indices(A)[entries]

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from sdpjordan.base import tolerances
-from sdpjordan.base.arrays import Floats, Ints
+from sdpjordan.base.arrays import Floats, Ints, Sparse, submatrix, with_values
 from sdpjordan.linalg.gram import generic_vector
-from sdpjordan.model.problem import Matrix, Problem, magnitudes_of, per_matrix, row_norms_of
+from sdpjordan.model.problem import Matrix, Problem, column_counts_of, per_matrix, row_norms_of
 
 
 class Repeats(NamedTuple):
@@ -30,15 +30,33 @@ def repeats_of(problem: Problem) -> Repeats | None:
 
 @per_matrix
 def _repeated_rows(matrix: Matrix) -> Repeats | None:
+    """A row that ends in a column of its own, as one with a slack does, repeats none."""
+    A = _narrow(matrix.A)
+    counts = column_counts_of(matrix) if A is matrix.A else np.bincount(A.indices)
+    is_suspect = A.indptr[1:] == A.indptr[:-1]
+    if A.nnz:
+        is_suspect |= counts.take(A.indices.take(A.indptr[1:] - 1)) > 1
+    rows = np.flatnonzero(is_suspect)
+    if not len(rows) or not (found := _by_sums(_narrow(submatrix(A, rows)))):
+        return None
+    firsts, signs = np.arange(A.shape[0]), np.ones(A.shape[0])
+    firsts[rows], signs[rows] = rows[found.firsts], found.signs
+    return Repeats(firsts, signs)
+
+
+def _narrow(A: Sparse) -> Sparse:
+    """Without the empty columns, if a vector as long as a row would be dearer than a sort."""
+    if A.shape[1] <= 20 * A.nnz:
+        return A
+    used, numbers = np.unique(A.indices, return_inverse=True)
+    return sp.csr_array((A.data, numbers, A.indptr), shape=(A.shape[0], len(used)))
+
+
+def _by_sums(A: Sparse) -> Repeats | None:
     """Two generic sums tell the rows apart. Sorted by their total, equal rows are neighbours."""
-    A, sizes = matrix.A, magnitudes_of(matrix)
-    if A.shape[1] > 20 * A.nnz:
-        used, numbers = np.unique(A.indices, return_inverse=True)
-        A = sp.csr_array((A.data, numbers, A.indptr), shape=(A.shape[0], len(used)))
-        sizes = abs(A)
     signed = A @ (weights := generic_vector(A.shape[1]))
     # Nothing cancels in this one, so it is the measure of its own rounding errors.
-    sums = sizes @ (weights**2 + 1) + np.abs(signed)
+    sums = with_values(A, np.abs(A.data)) @ (weights**2 + 1) + np.abs(signed)
     ordered = np.sort(sums)
     if (is_new := np.diff(ordered, prepend=0.0) > tolerances.NOISE * ordered).all():
         return None

@@ -20,7 +20,7 @@ from sdpjordan.base.budget import Budget
 from sdpjordan.linalg.independence import independent_rows
 from sdpjordan.linalg.rowspace import RowSpace
 from sdpjordan.model.cones import Cone, Free
-from sdpjordan.model.problem import Matrix, Problem, derive, layout_of, per_matrix
+from sdpjordan.model.problem import Matrix, Problem, column_counts_of, derive, layout_of, per_matrix
 from sdpjordan.model.repeats import repeats_of
 from sdpjordan.model.solution import Solution, Status, complete
 from sdpjordan.presolve.basic.decision import decide
@@ -115,7 +115,7 @@ def _occupancy(matrix: Matrix) -> tuple[Mask, Mask] | None:
     """The rows and the free variables that have an entry, or None if all have."""
     A, free = matrix.A, layout_of(matrix).free
     filled = np.diff(A.indptr) > 0
-    used = np.bincount(A.indices, minlength=A.shape[1])[free] > 0 if len(free) else free > 0
+    used = column_counts_of(matrix)[free] > 0 if len(free) else free > 0
     return None if filled.all() and used.all() else (filled, used)
 
 

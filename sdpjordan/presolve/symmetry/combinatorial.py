@@ -35,11 +35,12 @@ def search(
 
     def refine_by_square() -> bool:
         if squares.have_few_classes():
+            budget.foresee(seconds := product_seconds(layout) / 2)
             budget.charge(layout.dimension * SWEEP + 2 * CALL)
-            if squares.stay_inside():
+            if (square := squares.draw_roughly()) is None:
                 return False
-            budget.charge(product_seconds(layout) / 2)
-            if refine(squares.draw(np.float32), 0.0):
+            budget.spent += seconds
+            if refine(square, 0.0):
                 return True
         budget.charge(product_seconds(layout))
         return refine(squares.draw(), 0.0)

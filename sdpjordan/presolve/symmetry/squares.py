@@ -7,7 +7,7 @@ any split is left to make is then told by products with vectors, as in Freivalds
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.linalg.blas import dspmv
+from scipy.linalg.blas import get_blas_funcs
 
 from sdpjordan.algebra import jordan
 from sdpjordan.base import tolerances
@@ -32,26 +32,39 @@ class Squares:
         self._rest = layout.apart_from(large)
         self._large = [MatrixBlocks(b.cone, start) for b in large for start in b.starts[:, None]]
 
-    def draw(self, precision: DTypeLike = float) -> Floats:
+    def draw(self) -> Floats:
         """A random square, in entries."""
-        x = self._sample(precision)
-        square = self._square_of_rest(x)
-        for block in self._large:
-            _square(block.unpack(x)[0], block.gather(square)[0])
-        return square
+        return self._squared(self._sample(float))
+
+    def draw_roughly(self) -> Floats | None:
+        """One in single precision, or None if squares stay inside. Mostly its own rows say no."""
+        x = self._sample(np.float32)
+        return None if self._by_rows(x) is not None and self.stay_inside() else self._squared(x)
 
     def have_few_classes(self) -> bool:
         rows = sum(block.order for block in self._large)
         return 0 < _ROWS_PER_CLASS * sum(len(self._points(block)) for block in self._large) <= rows
 
     def stay_inside(self) -> bool:
-        """Whether a random square lies in the subspace.
+        """Whether a random square lies in the subspace."""
+        if (values := self._by_rows(x := self._sample(float))) is None:
+            return False
+        square = self.partition.expand(values)
+        for block in self._large:
+            v, entries = self.rng.standard_normal(block.order), block.gather(x)[0]
+            image = packed_product(entries, packed_product(entries, v))
+            error = largest(packed_product(block.gather(square)[0], v) - image)
+            if error > tolerances.NOISE * largest(image):
+                return False
+        return True
 
-        If all do, each class of a block meets the row of any point of some diagonal class. Those
-        rows of the square then say what the whole of it must be.
+    def _by_rows(self, x: Floats) -> Floats | None:
+        """The value of each class in a few rows of x², or None if they disagree.
+
+        If all squares stay inside, each class of a block meets the row of any point of some
+        diagonal class. Those rows of the square then say what the whole of it must be.
         """
-        partition, x = self.partition, self._sample(float)
-        square, rest = self._square_of_rest(x), self._rest
+        partition, square, rest = self.partition, self._square_of_rest(x), self._rest
         seen = [rest.scalars, *(blocks.coordinates.ravel() for blocks in rest.blocks)]
         for block in self._large:
             others = np.arange(block.order)
@@ -63,16 +76,13 @@ class Squares:
                 seen.append(row)
         index = np.concatenate(seen)
         values = partition.read(index, square[index])
-        if np.any(partition.expand(values, index) != square[index]):
-            return False
-        square = partition.expand(values)
+        return None if np.any(partition.expand(values, index) != square[index]) else values
+
+    def _squared(self, x: Floats) -> Floats:
+        square = self._square_of_rest(x)
         for block in self._large:
-            v, entries = self.rng.standard_normal(block.order), block.gather(x)[0]
-            image = packed_product(entries, packed_product(entries, v))
-            error = largest(packed_product(block.gather(square)[0], v) - image)
-            if error > tolerances.NOISE * largest(image):
-                return False
-        return True
+            _square(block.unpack(x)[0], block.gather(square)[0])
+        return square
 
     def _points(self, block: MatrixBlocks) -> Ints:
         return np.unique(self.partition.labels[block.diagonal[0]], return_index=True)[1]
@@ -108,7 +118,7 @@ def _square(matrix: Floats, entries: Floats) -> None:
 
 def packed_product(entries: Floats, vector: Floats) -> Floats:
     """The real symmetric matrix with these entries, times a vector."""
-    return dspmv(len(vector), 1.0, entries, vector)
+    return get_blas_funcs("spmv", (entries,))(len(vector), 1.0, entries, vector)
 
 
 def exact_bound(layout: Layout, precision: DTypeLike = float) -> int:

@@ -31,19 +31,20 @@ def test_real_blocks_unpack_to_their_matrices(order, count):
     assert np.allclose(layout.matrices[0].unpack(x / layout.weights), matrices, 0, 1e-14)
 
 
-@pytest.mark.parametrize("precision", [np.float32, float])
-def test_a_square_is_exact(precision):
+@pytest.mark.parametrize("draw", [Squares.draw, Squares.draw_roughly])
+def test_a_square_is_exact(draw):
     # Any rounding error would tell apart entries that the Hamming scheme holds equal.
-    squares = squares_of(DISTANCES)
-    assert squares.partition.refine(squares.draw(precision), 0.0) == 0
+    finer = squares_of(np.minimum(DISTANCES, 8))
+    finer.partition.refine(draw(finer), 0.0)
+    assert finer.partition.dimension == len(np.unique(DISTANCES))
     coarse = squares_of(np.minimum(DISTANCES, 3))
-    coarse.partition.refine(coarse.draw(precision), 0.0)
+    coarse.partition.refine(draw(coarse), 0.0)
     assert coarse.partition.dimension == 4
 
 
 def test_an_algebra_is_known_without_a_square():
     signs = np.random.default_rng(0).choice([-1, 1], ORDER)
-    assert squares_of(DISTANCES).stay_inside()
+    assert squares_of(DISTANCES).stay_inside() and squares_of(DISTANCES).draw_roughly() is None
     assert squares_of(DISTANCES, DISTANCES * signs * signs[:, None]).stay_inside()
     assert not squares_of(np.minimum(DISTANCES, 8)).stay_inside()
 
