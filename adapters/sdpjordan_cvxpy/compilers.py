@@ -28,10 +28,14 @@ def suits_tensors(model: Any) -> bool:
     return not {"diag_mat", "broadcast_to"} <= {atom.__name__ for atom in model.atoms()}
 
 
-def _largest_size(node: Any) -> int:
-    """Of the expressions that are made of others, and so not of the data."""
-    parts = [node.objective, *node.constraints] if hasattr(node, "objective") else node.args
-    return max([getattr(node, "size", 0), *map(_largest_size, parts)]) if parts else 0
+def _largest_size(model: Any) -> int:
+    """Of the expressions that are made of others, and so not of the data. Many are shared."""
+    stack, sizes = [model.objective, *model.constraints], {}
+    while stack:
+        if (node := stack.pop()).args and id(node) not in sizes:
+            sizes[id(node)] = getattr(node, "size", 0)
+            stack += node.args
+    return max(sizes.values())
 
 
 def is_differentiated(program: Any) -> bool:
