@@ -30,11 +30,13 @@ def suits_tensors(model: Any) -> bool:
 
 def _largest_size(model: Any) -> int:
     """Of the expressions that are made of others, and so not of the data. Many are shared."""
-    stack, sizes = [model.objective, *model.constraints], {}
+    stack, sizes = [model], {}
     while stack:
-        if (node := stack.pop()).args and id(node) not in sizes:
+        # A model, which `partial_optimize` puts inside another, has a list of constraints.
+        parts = node if isinstance(node := stack.pop(), list) else node.args
+        if parts and id(node) not in sizes:
             sizes[id(node)] = getattr(node, "size", 0)
-            stack += node.args
+            stack += parts
     return max(sizes.values())
 
 
