@@ -92,8 +92,8 @@ def fall_back(queue: Queue, last: Attempt) -> Plans:
     """Remedies, within a budget that follows the last plan's estimate. Returns what stands."""
     budget = Budget(policy.GROWTH * last.plan.cost.seconds + policy.FALLBACK_SECONDS)
     means, tried = Means(queue, [last], budget), set[Hashable]()
-    # An answer that has passed gets one more attempt at most, and is verified however late it came.
-    while not means.made[verify] and (last.verdict.passed or not queue.is_at_limit(last)):
+    # An answer that has passed is verified once, however late it came.
+    while not (means.made[verify] if last.verdict.passed else queue.is_at_limit(last)):
         if not (found := next(_untried(means, tried), None)):
             break
         remedy, plan = found
@@ -114,6 +114,12 @@ def _choices(means: Means) -> list[tuple[Remedy, Attempt]]:
     attempts, made, last = means.attempts, means.made, means.attempts[-1]
     if last.verdict.passed:
         return [(verify, last)]
+    if made[verify]:
+        # A face shows that the value may rest on errors. If it gives no other, rounds must.
+        if last.plan.refines:
+            return [(refine, last)]
+        is_open = last.is_on_face and not last.verdict.overrules(attempts[-2].verdict)
+        return [(refine, attempts[-2])] * is_open
     # The last round is confirmed or improved before anything else.
     ordered = sorted(attempts, key=lambda a: (not (a is last and a.plan.refines), rank(a)))
     choices = [(remedy, failed) for failed in ordered for remedy in REMEDIES[failure_of(failed)]]

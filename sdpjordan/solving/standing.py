@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from sdpjordan.base import tolerances
 from sdpjordan.checking.verdict import Flaw
 from sdpjordan.model.solution import Status
 from sdpjordan.solving.plans import Attempt
@@ -14,7 +15,10 @@ def standing(queue: Queue) -> Attempt:
     attempts = queue.attempts
     # What a short run takes for a ray when it is stopped is only a guess.
     sound = [a for a in attempts if not a.was_cut or a.verdict.flaw is not Flaw.RAY]
-    best = _unless_contradicted(min(sound or attempts, key=rank), attempts)
+    # A round that passes replaces what it refined, however certain that claimed to be.
+    replaced = {id(old) for a in attempts if a.verdict.passed for old in a.rounds[:-1]}
+    sound = [a for a in sound if id(a) not in replaced]
+    best = _widened(_unless_contradicted(min(sound or attempts, key=rank), attempts))
     stops = [a for a in attempts if a.raw.status is Status.LIMIT_REACHED and not a.was_cut]
     # The cap of a solver that we turned to ourselves is no limit of the caller's.
     is_limited = queue.is_late or any(queue.is_at_limit(a) or not a.plan.reason for a in stops)
@@ -24,6 +28,16 @@ def standing(queue: Queue) -> Attempt:
     return replace(
         best, verdict=verdict._replace(solution=replace(verdict.solution, status=status))
     )
+
+
+def _widened(best: Attempt) -> Attempt:
+    """Without an interior, errors ε move the value by √ε, which is twice the first-order term."""
+    verdict = best.verdict
+    is_unconfirmed = verdict.passed and not (best.plan.refines or best.is_on_face)
+    if not (is_unconfirmed and verdict.doubt > tolerances.SLACK * tolerances.DEFAULT):
+        return best
+    first, most = verdict.uncertainty or 0.0, verdict.scale.limit * verdict.scale.size
+    return replace(best, verdict=verdict._replace(uncertainty=max(min(2 * first, most), first)))
 
 
 def _unless_contradicted(best: Attempt, attempts: list[Attempt]) -> Attempt:

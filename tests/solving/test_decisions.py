@@ -13,17 +13,18 @@ import sdpjordan as sj
 from sdpjordan.backends import discovery
 from sdpjordan.checking.original import Original
 from sdpjordan.checking.units import units_of
-from sdpjordan.checking.verdict import Flaw, Verdict
+from sdpjordan.checking.verdict import Flaw, Scale, Verdict
 from sdpjordan.presolve.basic.equilibration import is_badly_scaled
 from sdpjordan.presolve.chain import Chain
 from sdpjordan.presolve.settings import Settings
 from sdpjordan.presolve.symmetry.screen import distinct_share
 from sdpjordan.solving import policy
 from sdpjordan.solving.pipeline import Presolve
-from sdpjordan.solving.plans import Attempt, Crash
+from sdpjordan.solving.plans import Attempt, Crash, Plan
 from sdpjordan.solving.queue import Queue
 from sdpjordan.solving.reading import Reading
 from sdpjordan.solving.solve import _until_answered
+from sdpjordan.solving.standing import standing
 from sdpjordan.solving.trace import Trace
 from tests.problems import hamming_edges, random_problem, theta_problem
 from tests.sparse_problems import band
@@ -288,3 +289,16 @@ def test_no_round_of_refinement_is_dearer_than_the_solve_that_it_refines(plans, 
 
     cut = sj.Problem(PLAIN.c, np.eye(78)[sj.svec(np.eye(12)) > 0], np.ones(12), [sj.PSD(12)])
     assert any(plan.refines for plan in plans(cut, [ByDensity("one", 1e3)], outcome)) == is_made
+
+
+@pytest.mark.parametrize("is_refined", [False, True])
+def test_a_doubtful_value_gives_way_to_its_round_or_else_is_held_less_certain(is_refined):
+    def passed(value, uncertainty, refines=None):
+        plan = replace(Plan.idle(Chain(PLAIN)), refines=refines)
+        verdict = Verdict(sj.Solution("optimal"), (1e-7,) * 6, value, uncertainty, Flaw.NONE)
+        return Attempt(plan, verdict._replace(scale=Scale(1.0, 1e-4, 0.0)), "one", verdict.solution)
+
+    attempts = [first := passed(1.0, 1e-5), passed(1.00002, 3e-5, first)][: 1 + is_refined]
+    queue = Queue(Settings(), "auto", sj.Options(), math.inf, Trace(), attempts)
+    best = standing(queue).verdict
+    assert (best.objective, best.uncertainty) == ((1.00002, 3e-5) if is_refined else (1.0, 2e-5))
